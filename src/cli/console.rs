@@ -78,15 +78,22 @@ pub fn columns<const N: usize>(
     headings: [&str; N],
     rows: impl Iterator<Item = [String; N]>,
 ) -> String {
-    let cells = rows.map(|row| row.map(|cell| printable(&cell)));
-    let rows: Vec<_> = std::iter::once(headings.map(String::from)).chain(cells).collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
-    let format_row = |row: &[String; N]| {
-        let pad = |(cell, width): (&String, usize)| {
+    aligned(
+        &std::iter::once(headings.map(String::from)).chain(rows).map(Vec::from).collect::<Vec<_>>(),
+    )
+}
+
+/// Formats rows of equal length, with every column aligned left.
+pub fn aligned(rows: &[Vec<String>]) -> String {
+    let rows: Vec<Vec<_>> =
+        rows.iter().map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
+    let width = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
+    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let format_row = |row: &Vec<String>| {
+        let pad = |(cell, width): (&String, &usize)| {
             format!("{cell}{}", " ".repeat(width + 2 - cell.width()))
         };
-        format!("{}\n", row.iter().zip(widths).map(pad).collect::<String>().trim_end())
+        format!("{}\n", row.iter().zip(&widths).map(pad).collect::<String>().trim_end())
     };
     rows.iter().map(format_row).collect()
 }

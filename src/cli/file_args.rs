@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use encoding_rs::Encoding;
 use packline_formats::{
-    Axis, ColumnChoice, DecimalMark, Grouping, ListFormat, Purpose, ReadOptions, Unit,
+    Axis, ColumnChoice, DecimalMark, Grouping, ListFormat, Purpose, ReadOptions, TableChoice, Unit,
+    parse_encoding, parse_separator,
 };
 
 use super::Failure;
@@ -42,10 +43,16 @@ pub struct FileArgs {
     separator: Option<char>,
     /// The encoding of a file that is not UTF-8, UTF-16 or Windows-1252, such as gbk or cp1251
     #[arg(long, help_heading = HEADING, value_name = "NAME", value_parser = parse_encoding)]
-    pub encoding: Option<&'static Encoding>,
+    encoding: Option<&'static Encoding>,
     /// A workbook's sheet, by its name or its number
     #[arg(long, help_heading = HEADING, value_name = "NAME", allow_hyphen_values = true)]
     sheet: Option<String>,
+    /// The line that is the header, or 0 if there is none
+    #[arg(long, help_heading = HEADING, value_name = "LINE")]
+    header: Option<u64>,
+    /// Which of several tables to read: its number, all, or apart for each as a material
+    #[arg(long, help_heading = HEADING, value_name = "WHICH")]
+    table: Option<TableChoice>,
     /// A benchmark file's instance, by its name or its number
     #[arg(long, help_heading = HEADING, value_name = "NAME")]
     instance: Option<String>,
@@ -58,20 +65,26 @@ pub struct FileArgs {
     /// As --sheet, for the file that --stock names
     #[arg(long, help_heading = HEADING, requires = "stock", value_name = "NAME", allow_hyphen_values = true)]
     stock_sheet: Option<String>,
+    /// As --table, for the file that --stock names
+    #[arg(long, help_heading = HEADING, requires = "stock", value_name = "WHICH")]
+    stock_table: Option<TableChoice>,
+    /// As --ignore-column, but only for the file that --stock names
+    #[arg(long, help_heading = HEADING, requires = "stock", value_name = "NAME")]
+    stock_ignore_column: Vec<String>,
 }
 
 const HEADING: &str = "Reading the file (only where it is ambiguous)";
 
-pub const GROUPINGS: Choices<Grouping> = Choices(&[
+const GROUPINGS: Choices<Grouping> = Choices(&[
     ("apart", Grouping::Apart, Some("Each material and thickness gets bins of its own")),
     ("together", Grouping::Together, Some("All share the bins")),
 ]);
-pub const AXES: Choices<Axis> = Choices(&[("x", Axis::X, None), ("y", Axis::Y, None)]);
-pub const DECIMAL_MARKS: Choices<DecimalMark> = Choices(&[
+const AXES: Choices<Axis> = Choices(&[("x", Axis::X, None), ("y", Axis::Y, None)]);
+const DECIMAL_MARKS: Choices<DecimalMark> = Choices(&[
     ("point", DecimalMark::Point, Some("1,234.5")),
     ("comma", DecimalMark::Comma, Some("1.234,5")),
 ]);
-pub const LIST_FORMATS: Choices<ListFormat> = Choices(&[
+const LIST_FORMATS: Choices<ListFormat> = Choices(&[
     ("list", ListFormat::List, Some("Every line is an item")),
     (
         "bpplib",
@@ -101,7 +114,7 @@ impl FileArgs {
 
     /// The options that these flags give for the file of items, or for a file of stock.
     pub fn read_options(&self, purpose: Purpose) -> Result<ReadOptions, Failure> {
-        let &Self { decimal, unit, weight_unit, materials, sheet_grain, .. } = self;
+        let &Self { decimal, unit, weight_unit, materials, sheet_grain, encoding, .. } = self;
         let ignored_columns = self.ignore_column.clone();
         let common = ReadOptions {
             purpose,
@@ -111,6 +124,7 @@ impl FileArgs {
             weight_unit,
             materials,
             sheet_grain,
+            encoding,
             ..ReadOptions::default()
         };
         Ok(match purpose {
@@ -120,11 +134,15 @@ impl FileArgs {
                 sheet: self.sheet.clone(),
                 instance: self.instance.clone(),
                 format: self.format,
+                header: self.header,
+                table: self.table,
                 ..common
             },
             Purpose::Stock => ReadOptions {
                 columns: join_columns("--stock-columns", &self.stock_columns)?,
                 sheet: self.stock_sheet.clone(),
+                table: self.stock_table,
+                ignored_columns: [&self.ignore_column[..], &self.stock_ignore_column].concat(),
                 ..common
             },
         })
@@ -137,33 +155,10 @@ fn parse_columns(text: &str) -> Result<ColumnsArg, String> {
 
 fn join_columns(flag: &str, given: &[ColumnsArg]) -> Result<Vec<ColumnChoice>, Failure> {
     let choices: Vec<_> = given.iter().flat_map(|columns| columns.0.clone()).collect();
-    let is_by_name = |choice: &ColumnChoice| matches!(choice, ColumnChoice::Named(..));
-    if choices.iter().any(is_by_name) && !choices.iter().all(is_by_name) {
+    if !ColumnChoice::are_of_one_kind(&choices) {
         return Err(Failure::usage(format!(
             "{flag} goes by position or by name: use = in every entry, or in none"
         )));
     }
     Ok(choices)
-}
-
-fn parse_separator(text: &str) -> Result<char, &'static str> {
-    match text {
-        "tab" | "\\t" => Ok('\t'),
-        _ => text
-            .parse()
-            .ok()
-            .filter(|&c| c != '"')
-            .ok_or("give one character other than a quote, or \"tab\""),
-    }
-}
-
-fn parse_encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    let label = match name.to_lowercase().as_str() {
-        "cp932" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
-        _ => name,
-    };
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or("give a name such as cp1251, gbk, shift_jis or macintosh")
 }

@@ -19,7 +19,7 @@ pub fn open_supply(
     let read_stock = |path: &PathBuf, unit| {
         let (input, bytes, _) = InputFile::open(path)?;
         let options = ReadOptions { unit, ..file.read_options(Purpose::Stock)? };
-        StockFile::read(bytes, file.encoding, &options)
+        StockFile::read(bytes, &options)
             .map_err(|error| read_failure(&input.name, error, Purpose::Stock))
     };
     Supply::new(settings.supply_request(algorithm, file.unit), read_stock)
@@ -34,7 +34,7 @@ pub fn open_list(
 ) -> Result<(InputFile, List), Failure> {
     let options = file.read_options(Purpose::Items)?;
     let (input, bytes, input_kind) = InputFile::open(file.path()?)?;
-    let list = List::open(input.name.clone(), (bytes, input_kind), file.encoding, options, supply);
+    let list = List::open(input.name.clone(), (bytes, input_kind), options, supply);
     match (list, missing_session) {
         (Err(ListError::NoContainer), Some(failure)) => Err(failure),
         (list, _) => Ok((input, list?)),

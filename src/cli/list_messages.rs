@@ -1,25 +1,28 @@
 //! Puts the doubts, errors and notes about a list into the words of the command line.
 //!
-//! The libraries say what they saw, and list the remedies. This file adds the advice, with each
+//! The libraries say what they saw, and which remedies worked on the file. This file writes each
 //! remedy as a flag that can be pasted into a shell.
 
 use packline_api::exact::Decimal;
 use packline_formats::{
-    Column, ColumnChoice, ColumnsProblem, Doubt, FileFormat, LeftOutReason, ListFormat, Measure,
-    Note, Problem, Purpose, ReadError, Remedy, Role, quoted,
+    Column, Doubt, FileFormat, LeftOutReason, Note, Offer, Preview, Problem, Purpose, Question,
+    ReadError, Role, quoted,
 };
 use packline_lists::{List, ListError, Rejection};
 
 use super::Failure;
-use super::console::{Facts, count, printable};
-use super::file_args::{AXES, DECIMAL_MARKS, GROUPINGS, LIST_FORMATS};
+use super::console::{Facts, aligned, count, printable};
 
-/// The most columns that a message lists.
+/// The most of a table that a message shows.
 const MAX_COLUMNS_SHOWN: usize = 20;
+const MAX_ROWS_SHOWN: usize = 5;
+const MAX_CELL_CHARACTERS: usize = 20;
+/// The options that have a flag of their own for a file of stock.
+const STOCK_OPTIONS: [&str; 4] = ["columns", "ignore_column", "sheet", "table"];
 
 impl From<ListError> for Failure {
     fn from(error: ListError) -> Self {
-        let [flag, ..] = remedy_flags(&error.remedies(), Purpose::Items);
+        let flag = "`--materials together`";
         let advice = match error {
             ListError::Read { file, error } => return read_failure(&file, error, Purpose::Items),
             ListError::Settings(_) | ListError::InconvertibleLength { .. } => {
@@ -41,22 +44,23 @@ impl From<ListError> for Failure {
 }
 
 pub fn read_failure(file: &str, error: ReadError, purpose: Purpose) -> Failure {
-    let message = match error {
+    let message = match &error {
         ReadError::Io(error) => return Failure::failed(format!("cannot read {file}: {error}")),
-        ReadError::Row { line, problem } | ReadError::Fatal { line: Some(line), problem } => {
-            format!("line {line}: {}", describe_problem(&problem, purpose))
+        ReadError::Row { problem: Problem::Doubt(question), .. }
+        | ReadError::Fatal { problem: Problem::Doubt(question), .. } => {
+            format!("{error}{}", explain_stop(question, purpose))
         }
-        ReadError::Fatal { line: None, problem } => describe_problem(&problem, purpose),
-        ReadError::NoItems(_) => error.to_string(),
+        _ => error.to_string(),
     };
     Failure::Data(format!("{file}: {message}"))
 }
 
+/// Describes a bad row in one line.
 pub fn describe_problem(problem: &Problem, purpose: Purpose) -> String {
-    match problem {
-        Problem::Invalid(message) => message.clone(),
-        Problem::Doubt(doubt) => describe_doubt(doubt, purpose),
-    }
+    let Problem::Doubt(question) = problem else { return problem.to_string() };
+    let flags = question.offers.iter().map(|offer| format!("give {}", offer_flags(offer, purpose)));
+    let ways_out: Vec<_> = question.doubt.advice().into_iter().chain(flags).collect();
+    format!("{problem}{}{}", if ways_out.is_empty() { "" } else { ": " }, ways_out.join(", or "))
 }
 
 pub fn describe_rejection(rejection: &Rejection) -> String {
@@ -66,128 +70,76 @@ pub fn describe_rejection(rejection: &Rejection) -> String {
     }
 }
 
-fn describe_doubt(doubt: &Doubt, purpose: Purpose) -> String {
-    let remedies = doubt.remedies();
-    let [first, second, third] = remedy_flags(&remedies, purpose);
+/// What follows the cause of a stop: the advice, the first rows, and the flags.
+fn explain_stop(Question { doubt, offers, preview }: &Question, purpose: Purpose) -> String {
     let advice = match doubt {
-        Doubt::MayBeQuantity(_) => format!(": use it with {first}, or give {second}"),
-        Doubt::MayBeMaterial(_) => format!(": pack these apart with {first}, or give {second}"),
-        Doubt::MayRestrictRotation { is_yes_or_no: true, .. } => {
-            format!(": give {first} if yes permits it, {second} if yes forbids it, or {third}")
-        }
-        Doubt::MayRestrictRotation { is_yes_or_no: false, .. } => {
-            format!(": call it Grain or Can rotate if it does, or give {first}")
-        }
-        Doubt::LoadLimitWithoutWeights(_) => format!(": add a column of weights, or give {first}"),
-        Doubt::LoadLimitWithoutSupport(_) => format!(": keep that with {first}, or give {second}"),
-        Doubt::UnusableLoadLimit(_) => format!(": give {first} to pack without it"),
-        Doubt::BadRuleCell { expected, .. } => format!(": write {expected}, or give {first}"),
-        Doubt::UnclearHeader { problem, columns, .. } => {
-            header_advice(problem, columns, &remedies, purpose)
-        }
-        Doubt::NoHeader { .. } => {
-            let advice_for = |remedy| match (remedy, remedy_flag(remedy, purpose)) {
-                (&Remedy::Decimal(_), flag) => format!(", or {flag} if it is one number"),
-                (_, flag) => format!(". Say what each column is: a guess is {flag}"),
-            };
-            remedies.iter().map(advice_for).collect()
-        }
-        Doubt::ExtraNumber { separator, has_quantity, .. } => {
-            // If the table already has a quantity, the guess spells that role `quantity`, as the
-            // summary does.
-            let guess = if *has_quantity { first.replace("qty", "quantity") } else { first };
-            format!(
-                ": say what each column is, as in {guess}, \
-                 or put quotes around a value with {separator:?} in it"
-            )
-        }
-        Doubt::AmbiguousNumber { .. } | Doubt::MixedDecimalMarks { .. } => {
-            format!(": say how decimals are written, with {first} or {second}")
-        }
-        Doubt::WrongDecimalMark(_) => ": write it with the mark that --decimal names".to_owned(),
-        Doubt::MixedUnits { .. } => format!(": say which unit the container is in, as in {first}"),
-        Doubt::InconvertibleUnit { column, measure, unit, target } => {
-            let flag = unit_flag(*measure);
-            return format!("{column} is in {unit}, which {flag} cannot convert to {target}");
-        }
-        Doubt::MixedGrain(_) => format!(
-            ": say which way the sheet's grain runs, with {first} if the horizontal ones lie as \
-             listed, or {second} if the vertical ones do"
-        ),
-        Doubt::TooManyMaterials { .. } => format!(": split the list, or give {first}"),
-        Doubt::LateMaterial(_) => format!(": give {first} or {second}"),
-        Doubt::NotAWorkbook => format!(": leave {} out", sheet_flag(purpose)),
-        Doubt::SeveralSheets { .. } => format!(": choose one, as in {first}"),
-        Doubt::NotABenchmark => ": leave --instance out".to_owned(),
-        Doubt::NoInstanceChosen { .. } => {
-            format!(": choose one by its name or its number, as in {first}")
-        }
-        Doubt::ListOrBpplib => format!(": say which, with {first} or {second}"),
-        Doubt::WrongAxes { format, axes } => {
-            let example =
-                if remedies.is_empty() { first } else { format!(", such as its own: {first}") };
-            return format!(
-                "this is {}, whose items have {axes} sides: give a container with as many{example}",
-                describe_format(format)
-            );
-        }
+        Doubt::LateMaterial(_) => Some("give `--materials apart` or `--materials together`".into()),
+        Doubt::NotAWorkbook => Some(format!("leave {} out", flag_name("sheet", purpose))),
+        Doubt::NotABenchmark => Some("leave --instance out".to_owned()),
+        _ => doubt.advice(),
     };
-    format!("{doubt}{advice}")
+    let mut text = advice.map(|advice| format!(": {advice}")).unwrap_or_default();
+    if !preview.rows.is_empty() {
+        let verb = if preview.has_roles() { "would be read as" } else { "are" };
+        text += &format!("\n\nThe first rows {verb}:\n{}", draw(preview).trim_end());
+    }
+    if !offers.is_empty() {
+        text += "\n\nTo go on, add one of these. Each was tried on the file:";
+    } else if matches!(doubt, Doubt::UnclearHeader { .. } | Doubt::NoHeader { .. }) {
+        let flag = flag_name("columns", purpose);
+        text +=
+            &format!("\n\nNo guess gives a list that fits. Say what the columns are with {flag}.");
+    }
+    for offer in offers {
+        text += &format!(
+            "\n  {}\n      {}",
+            offer_flags(offer, purpose),
+            printable(&offer.to_string())
+        );
+    }
+    text
 }
 
-fn header_advice(
-    problem: &ColumnsProblem,
-    columns: &[Column],
-    guesses: &[Remedy],
-    purpose: Purpose,
-) -> String {
-    let flag = columns_flag(purpose);
-    let named_by = match problem {
-        ColumnsProblem::NoSuchColumn(_) => format!(", as {flag} says"),
-        _ => String::new(),
+/// The first rows as a table, with the role of each column above its heading.
+fn draw(preview: &Preview) -> String {
+    let columns = preview.columns.iter().enumerate().filter(|(position, (heading, _))| {
+        let has_text = |cells: &[String]| cells.get(*position).is_some_and(|cell| !cell.is_empty());
+        !heading.is_empty() || preview.rows.iter().any(|(_, cells)| has_text(cells))
+    });
+    let shown: Vec<_> = columns.map(|(position, _)| position).take(MAX_COLUMNS_SHOWN).collect();
+    let row = |first: String, cell: &dyn Fn(usize) -> String| {
+        let shortened = shown.iter().map(|&position| {
+            let cell = cell(position);
+            let cut = cell.char_indices().nth(MAX_CELL_CHARACTERS);
+            cut.map_or_else(|| cell.clone(), |(cut, _)| format!("{}…", &cell[..cut]))
+        });
+        [String::new(), first].into_iter().chain(shortened).collect::<Vec<_>>()
     };
-    let [first, second, _] = remedy_flags(guesses, purpose);
-    let advice = match (guesses.len(), purpose) {
-        (0, Purpose::Stock) => format!("Add the missing side, or name its column with {flag}"),
-        (0, Purpose::Items) => format!(
-            "Add the missing side, or name its column with {flag}, \
-             or give a container with as many sides as the items have"
-        ),
-        (1, _) => format!("Say what they are: a guess is {first}"),
-        _ => format!(
-            "Say what they are: a guess is {first}, or {second} if the other sides do not matter"
-        ),
-    };
-    let shown = &columns[..columns.len().min(MAX_COLUMNS_SHOWN)];
-    format!("{named_by}. The columns are {}. {advice}", join_labels(shown))
+    let role =
+        |position: usize| format!("[{}]", preview.columns[position].1.map_or("-", Role::name));
+    let mut rows = Vec::from_iter(preview.has_roles().then(|| row(String::new(), &role)));
+    if preview.columns.iter().any(|(heading, _)| !heading.is_empty()) {
+        let line = preview.header_line.map(|line| format!("line {line}")).unwrap_or_default();
+        rows.push(row(line, &|position| preview.columns[position].0.clone()));
+    }
+    rows.extend(preview.rows.iter().take(MAX_ROWS_SHOWN).map(|(line, cells)| {
+        row(format!("line {line}"), &|position| cells.get(position).cloned().unwrap_or_default())
+    }));
+    aligned(&rows)
 }
 
-/// The first three remedies as flags. If there are fewer, the remaining strings are empty.
-fn remedy_flags(remedies: &[Remedy], purpose: Purpose) -> [String; 3] {
-    [0, 1, 2].map(|index| {
-        remedies.get(index).map(|remedy| remedy_flag(remedy, purpose)).unwrap_or_default()
-    })
+/// The flags that apply an offer, with their values, between backticks.
+fn offer_flags(offer: &Offer, purpose: Purpose) -> String {
+    let flags = offer.remedies.iter().map(|remedy| {
+        let (option, value) = remedy.option();
+        format!("{} {}", flag_name(option, purpose), quote_for_shell(&value))
+    });
+    format!("`{}`", flags.collect::<Vec<_>>().join(" "))
 }
 
-/// The flag that applies a remedy, with its value, between backticks.
-fn remedy_flag(remedy: &Remedy, purpose: Purpose) -> String {
-    let (flag, value) = match remedy {
-        Remedy::Columns(choices) => {
-            let choices: Vec<_> = choices.iter().map(ColumnChoice::to_string).collect();
-            (columns_flag(purpose), choices.join(","))
-        }
-        Remedy::IgnoreColumn(key) => ("--ignore-column", key.clone()),
-        Remedy::Decimal(mark) => ("--decimal", DECIMAL_MARKS.name_of(*mark).into()),
-        Remedy::Unit(measure, unit) => (unit_flag(*measure), unit.to_string()),
-        Remedy::SheetGrain(axis) => ("--sheet-grain", AXES.name_of(*axis).into()),
-        Remedy::Materials(grouping) => ("--materials", GROUPINGS.name_of(*grouping).into()),
-        Remedy::Sheet(name) => (sheet_flag(purpose), name.clone()),
-        Remedy::Instance(name) => ("--instance", name.clone()),
-        Remedy::Format(format) => ("--format", LIST_FORMATS.name_of(*format).into()),
-        Remedy::Support(share) => ("--support", share.to_string()),
-        Remedy::Container(sides) => ("--container", join_sides(sides)),
-    };
-    format!("`{flag} {}`", quote_for_shell(&value))
+fn flag_name(option: &str, purpose: Purpose) -> String {
+    let is_for_stock = purpose == Purpose::Stock && STOCK_OPTIONS.contains(&option);
+    format!("--{}{}", if is_for_stock { "stock-" } else { "" }, option.replace('_', "-"))
 }
 
 fn quote_for_shell(value: &str) -> String {
@@ -197,24 +149,6 @@ fn quote_for_shell(value: &str) -> String {
         true => value,
         false => format!("'{}'", value.replace('\'', r"'\''")),
     }
-}
-
-fn columns_flag(purpose: Purpose) -> &'static str {
-    match purpose {
-        Purpose::Items => "--columns",
-        Purpose::Stock => "--stock-columns",
-    }
-}
-
-fn sheet_flag(purpose: Purpose) -> &'static str {
-    match purpose {
-        Purpose::Items => "--sheet",
-        Purpose::Stock => "--stock-sheet",
-    }
-}
-
-fn unit_flag(measure: Measure) -> &'static str {
-    if measure == Measure::Weight { "--weight-unit" } else { "--unit" }
 }
 
 /// Says how the list was read, for the summary.
@@ -275,10 +209,7 @@ fn describe_format(format: &FileFormat) -> String {
     if !format.may_be_plain_list {
         return format.to_string();
     }
-    format!(
-        "{format} ({} packs those too)",
-        remedy_flag(&Remedy::Format(ListFormat::List), Purpose::Items)
-    )
+    format!("{format} (`--format list` packs those too)")
 }
 
 fn join_labels(columns: &[Column]) -> String {
@@ -287,20 +218,4 @@ fn join_labels(columns: &[Column]) -> String {
 
 fn join_sides(sides: &[Decimal]) -> String {
     sides.iter().map(Decimal::to_string).collect::<Vec<_>>().join("x")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_sheet_is_offered_with_the_flag_for_its_file_and_quoted_for_a_shell() {
-        let names = vec!["Old parts".to_owned(), "New".to_owned()];
-        let doubt = Doubt::SeveralSheets { suggested: names[0].clone(), names };
-        assert_eq!(
-            describe_doubt(&doubt, Purpose::Items),
-            r#"the sheets "Old parts", "New" all hold lists: choose one, as in `--sheet 'Old parts'`"#
-        );
-        assert!(describe_doubt(&doubt, Purpose::Stock).ends_with("`--stock-sheet 'Old parts'`"));
-    }
 }

@@ -9,6 +9,7 @@ use crate::note::FileFormat;
 use crate::numbers::{DecimalMark, Measure, Unit};
 use crate::options::{Axis, Grouping, ListFormat};
 use crate::quoted;
+use crate::remedy::Remedy;
 
 /// The value that is suggested for the rule `support`, which a limit on loads needs. It is the
 /// share of a box's base that must be supported.
@@ -18,9 +19,9 @@ const MAX_NAMES_SHOWN: usize = 20;
 
 /// Something in a file that the reader will not guess at.
 ///
-/// `Display` says only what was seen. [`Doubt::remedies`] lists the ways out, and the caller puts
-/// them into the words of its own interface.
-#[derive(Debug, thiserror::Error)]
+/// `Display` says only what was seen.
+#[derive(Debug, thiserror::Error, strum::IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Doubt {
     #[error("{0}, which may be the quantity")]
     MayBeQuantity(Cell),
@@ -57,17 +58,10 @@ pub enum Doubt {
     },
     /// A row has a number at a position, counted from 0, for which the table has no column.
     #[error("cell {} is {}, and the table has no such column", position + 1, quoted(text))]
-    ExtraNumber {
-        position: usize,
-        text: String,
-        separator: char,
-        guess: Vec<ColumnChoice>,
-        /// Whether another column is the quantity. If not, the guess takes this number for it.
-        has_quantity: bool,
-    },
+    ExtraNumber { position: usize, text: String, separator: char, guess: Vec<ColumnChoice> },
 
-    #[error("{} is ambiguous, and may be {with_point} or {with_comma}", quoted(text))]
-    AmbiguousNumber { text: String, with_point: Decimal, with_comma: Decimal },
+    #[error("{} is ambiguous, and may be {with_point} or {with_comma}", quoted(&cell.text))]
+    AmbiguousNumber { cell: Cell, with_point: Decimal, with_comma: Decimal },
     #[error("{} was read as a decimal, but line {comma_line} has a decimal comma", quoted(text))]
     MixedDecimalMarks { text: String, comma_line: u64 },
     /// The cell is a number only with the decimal mark that was not chosen.
@@ -89,7 +83,7 @@ pub enum Doubt {
     #[error("this is not a workbook")]
     NotAWorkbook,
     #[error("the sheets {} all hold lists", quoted_names(names))]
-    SeveralSheets { names: Vec<String>, suggested: String },
+    SeveralSheets { names: Vec<String> },
     /// The options name an instance, but the file has no instances.
     #[error("this is not a file of benchmark instances")]
     NotABenchmark,
@@ -136,28 +130,56 @@ pub struct Cell {
     pub text: String,
 }
 
-/// A change that may settle a doubt: to the [`ReadOptions`](crate::ReadOptions), or to the
-/// packing's settings from which some of those options come.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Remedy {
-    Columns(Vec<ColumnChoice>),
-    /// Holds the column's [`key`](Column::key).
-    IgnoreColumn(String),
-    Decimal(DecimalMark),
-    Unit(Measure, Unit),
-    SheetGrain(Axis),
-    Materials(Grouping),
-    Sheet(String),
-    Instance(String),
-    Format(ListFormat),
-    Support(Decimal),
-    Container(Vec<Decimal>),
-}
-
 impl Doubt {
-    /// The alternatives to offer the user. Their order is fixed, so that a message can say what
-    /// each one means. There are none if the user must drop an option or edit the file.
-    pub fn remedies(&self) -> Vec<Remedy> {
+    /// The positions of the columns that the doubt is about.
+    pub fn columns(&self) -> Vec<usize> {
+        match self {
+            Self::MayBeQuantity(cell)
+            | Self::MayBeMaterial(cell)
+            | Self::MayRestrictRotation { cell, .. }
+            | Self::LoadLimitWithoutWeights(cell)
+            | Self::LoadLimitWithoutSupport(cell)
+            | Self::UnusableLoadLimit(cell)
+            | Self::BadRuleCell { cell, .. }
+            | Self::WrongDecimalMark(cell)
+            | Self::AmbiguousNumber { cell, .. } => vec![cell.column.position],
+            Self::MixedUnits { column, .. }
+            | Self::InconvertibleUnit { column, .. }
+            | Self::MixedGrain(column) => vec![column.position],
+            Self::UnclearHeader { problem, .. } | Self::NoHeader { problem, .. } => {
+                problem.columns()
+            }
+            Self::ExtraNumber { position, .. } => vec![*position],
+            _ => Vec::new(),
+        }
+    }
+
+    /// What the user can do to the file or the settings, apart from the remedies.
+    pub fn advice(&self) -> Option<String> {
+        Some(match self {
+            Self::MayRestrictRotation { is_yes_or_no: false, .. } => {
+                "call it Grain or Can rotate if it does".into()
+            }
+            Self::LoadLimitWithoutWeights(_) => "add a column of weights".into(),
+            Self::BadRuleCell { expected, .. } => format!("write {expected}"),
+            Self::UnclearHeader { guesses, .. } if guesses.is_empty() => {
+                "add the missing side, or give bins with as many sides as the items have".into()
+            }
+            Self::ExtraNumber { separator, .. } => {
+                format!("put quotes around a value with {separator:?} in it")
+            }
+            Self::WrongDecimalMark(_) => "write it with the decimal mark that was chosen".into(),
+            Self::TooManyMaterials { .. } => "split the list".into(),
+            Self::NotAWorkbook => "choose no sheet".into(),
+            Self::NotABenchmark => "choose no instance".into(),
+            Self::WrongAxes { .. } => "give a container with as many".into(),
+            _ => return None,
+        })
+    }
+
+    /// The changes of options that are worth a try, the likeliest first. There are none if the user
+    /// must drop an option or edit the file.
+    pub(crate) fn remedies(&self) -> Vec<Remedy> {
         let ignore = |cell: &Cell| Remedy::IgnoreColumn(cell.column.key.clone());
         let use_as = |role, cell: &Cell| {
             Remedy::Columns(vec![ColumnChoice::Named(role, cell.column.key.clone())])
@@ -192,7 +214,7 @@ impl Doubt {
             Self::LateMaterial(_) => {
                 [Grouping::Apart, Grouping::Together].map(Remedy::Materials).into()
             }
-            Self::SeveralSheets { suggested, .. } => vec![Remedy::Sheet(suggested.clone())],
+            Self::SeveralSheets { names } => names.iter().cloned().map(Remedy::Sheet).collect(),
             Self::NoInstanceChosen { first, .. } => vec![Remedy::Instance(first.clone())],
             Self::ListOrBpplib => [ListFormat::List, ListFormat::Bpplib].map(Remedy::Format).into(),
             Self::WrongAxes { format, .. } => {
@@ -202,6 +224,17 @@ impl Doubt {
             | Self::InconvertibleUnit { .. }
             | Self::NotAWorkbook
             | Self::NotABenchmark => Vec::new(),
+        }
+    }
+}
+
+impl ColumnsProblem {
+    fn columns(&self) -> Vec<usize> {
+        match self {
+            Self::WrongSides { found, .. } => found.iter().map(|column| column.position).collect(),
+            Self::Duplicate(first, second) => vec![first.position, second.position],
+            Self::MayBeASide(column) | Self::TooThick(Cell { column, .. }) => vec![column.position],
+            _ => Vec::new(),
         }
     }
 }

@@ -1,6 +1,8 @@
 //! The errors of the readers.
 
 use crate::doubt::Doubt;
+use crate::preview::Preview;
+use crate::remedy::Offer;
 
 /// Why a file, or one of its rows, cannot be read.
 #[derive(Debug, thiserror::Error)]
@@ -25,8 +27,17 @@ pub enum Problem {
     #[error("{0}")]
     Invalid(String),
     /// Other options may make the file readable as it is.
-    #[error("{0}")]
-    Doubt(Box<Doubt>),
+    #[error("{}", .0.doubt)]
+    Doubt(Box<Question>),
+}
+
+/// A doubt, with what the user needs in order to settle it.
+#[derive(Debug)]
+pub struct Question {
+    pub doubt: Doubt,
+    pub offers: Vec<Offer>,
+    /// The table as it would be read. It is empty for a doubt that does not stop the reading.
+    pub preview: Preview,
 }
 
 impl ReadError {
@@ -42,12 +53,16 @@ impl ReadError {
         Self::Fatal { line: Some(line), problem: problem.into() }
     }
 
-    pub fn doubt(&self) -> Option<&Doubt> {
+    pub fn question(&self) -> Option<&Question> {
         match self {
-            Self::Row { problem: Problem::Doubt(doubt), .. }
-            | Self::Fatal { problem: Problem::Doubt(doubt), .. } => Some(doubt),
+            Self::Row { problem: Problem::Doubt(question), .. }
+            | Self::Fatal { problem: Problem::Doubt(question), .. } => Some(question),
             _ => None,
         }
+    }
+
+    pub fn doubt(&self) -> Option<&Doubt> {
+        self.question().map(|question| &question.doubt)
     }
 }
 
@@ -65,7 +80,7 @@ impl From<&str> for Problem {
 
 impl From<Doubt> for Problem {
     fn from(doubt: Doubt) -> Self {
-        Self::Doubt(Box::new(doubt))
+        Self::Doubt(Box::new(Question { doubt, offers: Vec::new(), preview: Preview::default() }))
     }
 }
 

@@ -1,8 +1,14 @@
 //! The options for reading a list.
 
+use std::fmt;
+use std::str::FromStr;
+
+use encoding_rs::Encoding;
 use packline_api::Rotate;
+use packline_api::exact::Decimal;
 
 use crate::columns::ColumnChoice;
+use crate::limits::Limits;
 use crate::numbers::{DecimalMark, Unit};
 
 /// How to read a list. The first group of fields comes from the packing's settings, and the second
@@ -12,6 +18,9 @@ pub struct ReadOptions {
     /// The number of sides of an item: 1, 2 or 3.
     pub axes: usize,
     pub purpose: Purpose,
+    pub limits: Limits,
+    /// The sides of each size of bin, if any are known.
+    pub bin_sizes: Vec<Vec<Decimal>>,
     /// The packing's rule for rotation, if the user gave one.
     pub rotate: Option<Rotate>,
     pub load_limits: LoadLimits,
@@ -21,6 +30,10 @@ pub struct ReadOptions {
     pub expected_unit: Option<Unit>,
 
     pub format: Option<ListFormat>,
+    pub encoding: Option<&'static Encoding>,
+    /// The line that is the header, or 0 if there is none.
+    pub header: Option<u64>,
+    pub table: Option<TableChoice>,
     /// The name or the number of a workbook's sheet.
     pub sheet: Option<String>,
     /// The name or the number of a benchmark file's instance.
@@ -57,7 +70,8 @@ pub enum LoadLimits {
 }
 
 /// What a single column of numbers is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
 pub enum ListFormat {
     /// Every line is an item.
     List,
@@ -65,14 +79,49 @@ pub enum ListFormat {
     Bpplib,
 }
 
-/// Whether items of different materials share bins.
+/// Which of a file's tables are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TableChoice {
+    /// Counts from 1.
+    Number(usize),
+    All,
+    /// All are read, and the caption of each is part of the material of its rows.
+    Apart,
+}
+
+impl FromStr for TableChoice {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match (text, text.parse()) {
+            ("all", _) => Ok(Self::All),
+            ("apart", _) => Ok(Self::Apart),
+            (_, Ok(number @ 1..)) => Ok(Self::Number(number)),
+            _ => Err("give a table's number, all or apart"),
+        }
+    }
+}
+
+impl fmt::Display for TableChoice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::All => f.write_str("all"),
+            Self::Apart => f.write_str("apart"),
+        }
+    }
+}
+
+/// Whether items of different materials share bins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
 pub enum Grouping {
     Apart,
     Together,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
 pub enum Axis {
     X,
     Y,
@@ -88,4 +137,26 @@ impl ReadOptions {
     pub(crate) fn has_columns_by_position(&self) -> bool {
         self.columns.iter().any(|choice| matches!(choice, ColumnChoice::Next(_)))
     }
+}
+
+pub fn parse_separator(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        _ => text
+            .parse()
+            .ok()
+            .filter(|&c| c != '"')
+            .ok_or("give one character other than a quote, or \"tab\""),
+    }
+}
+
+pub fn parse_encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+    let label = match name.to_lowercase().as_str() {
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        _ => name,
+    };
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or("give a name such as cp1251, gbk, shift_jis or macintosh")
 }

@@ -6,10 +6,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
-use crate::ReadError;
+use crate::{Limits, ReadError};
 
-/// The longest line, or JSON value, that can be one item or job.
-pub const MAX_RECORD_BYTES: usize = 1 << 16;
 const CHUNK_BYTES: usize = 1 << 16;
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
@@ -25,6 +23,8 @@ pub enum InputKind {
 pub struct TextReader {
     bytes: Box<dyn Read>,
     input_kind: InputKind,
+    pub(crate) limits: Limits,
+    bytes_read: u64,
     has_ended: bool,
     /// Bytes that are read but not yet decoded, because a chunk ended in the middle of a character.
     undecoded: Vec<u8>,
@@ -66,6 +66,8 @@ impl TextReader {
         Ok(Self {
             bytes,
             input_kind,
+            limits: Limits::default(),
+            bytes_read: 0,
             has_ended: false,
             undecoded,
             decoded,
@@ -74,6 +76,10 @@ impl TextReader {
             line: 1,
             first_non_utf8_line: None,
         })
+    }
+
+    pub(crate) fn within(self, limits: Limits) -> Self {
+        Self { limits, ..self }
     }
 
     /// The number of the line that the next character is on.
@@ -122,7 +128,8 @@ impl TextReader {
 
     /// Returns the next line's number, and its text without the line end.
     pub(crate) fn next_line(&mut self) -> Result<Option<(u64, String)>, ReadError> {
-        let (number, mut line) = (self.line, String::new());
+        self.limits.check_time()?;
+        let (number, mut line, max_bytes) = (self.line, String::new(), self.limits.row_bytes);
         while self.line == number {
             let text = self.fill()?;
             if text.is_empty() {
@@ -132,8 +139,8 @@ impl TextReader {
             line.push_str(&text[..end.unwrap_or(text.len())]);
             self.position += end.map_or(text.len(), |end| end + 1);
             self.line += u64::from(end.is_some());
-            if line.len() > MAX_RECORD_BYTES {
-                let detail = format!("over {MAX_RECORD_BYTES} bytes long: give one row a line");
+            if line.len() > max_bytes {
+                let detail = format!("over {max_bytes} bytes long: give one row a line");
                 return Err(ReadError::fatal_at(number, detail));
             }
         }
@@ -158,7 +165,9 @@ impl TextReader {
     /// Reads one chunk of bytes, and appends it to the decoded text.
     fn decode_chunk(&mut self) -> Result<(), ReadError> {
         let mut bytes = std::mem::take(&mut self.undecoded);
-        self.has_ended = read_some(&mut self.bytes, &mut bytes, CHUNK_BYTES)? == 0;
+        let count = read_some(&mut self.bytes, &mut bytes, CHUNK_BYTES)?;
+        (self.has_ended, self.bytes_read) = (count == 0, self.bytes_read + count as u64);
+        self.limits.check_text(self.bytes_read)?;
         let mut pieces = bytes.utf8_chunks().peekable();
         while let Some(piece) = pieces.next() {
             self.push(piece.valid());

@@ -1,7 +1,7 @@
 //! Why a whole list cannot be packed, and why one item is not placed.
 
 use packline_api::exact::Decimal;
-use packline_formats::{Grouping, Material, ReadError, Remedy, Unit};
+use packline_formats::{Material, ReadError, Unit};
 use packline_session::RequestRefusal;
 
 /// An error that stops the packing of a list.
@@ -26,21 +26,6 @@ pub enum ListError {
     SharedStock { stock: String, materials: Box<[Material; 2]> },
     #[error("at line {line} the list passes {limit} items")]
     TooLongToReorder { line: u64, limit: u64 },
-}
-
-impl ListError {
-    /// The changes of options that may let the list be packed without editing it.
-    pub fn remedies(&self) -> Vec<Remedy> {
-        match self {
-            Self::Read { error, .. } => {
-                error.doubt().map(|doubt| doubt.remedies()).unwrap_or_default()
-            }
-            Self::AmbiguousStock(_) | Self::SharedStock { .. } => {
-                vec![Remedy::Materials(Grouping::Together)]
-            }
-            _ => Vec::new(),
-        }
-    }
 }
 
 /// Why an item is not placed. The rest of the list is still packed.

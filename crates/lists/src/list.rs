@@ -2,7 +2,6 @@
 
 use std::io::Read;
 
-use encoding_rs::Encoding;
 use packline_formats::{DetectedFile, Grouping, InputKind, ItemReader, ReadOptions, Unit};
 
 use crate::error::ListError;
@@ -22,15 +21,13 @@ impl List {
     pub fn open(
         name: String,
         (bytes, input_kind): (impl Read + 'static, InputKind),
-        encoding: Option<&'static Encoding>,
         user_options: ReadOptions,
         mut supply: Supply,
     ) -> Result<Self, ListError> {
         let read_error = |error| ListError::Read { file: name.clone(), error };
-        let (options, bin_sizes) = (supply.read_options(user_options.clone()), supply.bin_sizes());
-        let file = DetectedFile::detect(bytes, input_kind, encoding, &options, &bin_sizes);
-        let file = file.map_err(read_error)?;
-        if bin_sizes.is_empty() {
+        let options = supply.read_options(user_options.clone());
+        let file = DetectedFile::detect(bytes, input_kind, &options).map_err(read_error)?;
+        if options.bin_sizes.is_empty() {
             supply.settings.container = file.container().ok_or(ListError::NoContainer)?.to_vec();
         }
         let reader =

@@ -1,14 +1,11 @@
 //! Stock: sizes of bins with their counts, costs and materials, given one by one or in a file.
 
 use std::collections::HashSet;
-use std::io::{Cursor, Read};
+use std::io::Read;
 
-use encoding_rs::Encoding;
 use packline_api::StockRequest;
 use packline_api::exact::Decimal;
-use packline_formats::{
-    DetectedFile, InputKind, ItemReader, Length, Material, ReadError, ReadOptions, Row, Unit,
-};
+use packline_formats::{HeldFile, Length, Material, ReadError, ReadOptions, Unit};
 
 const MAX_FILE_BYTES: u64 = 16 << 20;
 const MAX_ROWS: usize = 10_000;
@@ -58,11 +55,7 @@ pub struct StockFile {
 impl StockFile {
     /// Reads the file. A bad row is an error and is not skipped, since the list would then be
     /// packed into other stock than the user meant.
-    pub fn read(
-        bytes: impl Read,
-        encoding: Option<&'static Encoding>,
-        options: &ReadOptions,
-    ) -> Result<Self, ReadError> {
+    pub fn read(bytes: impl Read, options: &ReadOptions) -> Result<Self, ReadError> {
         let mut content = Vec::new();
         if bytes.take(MAX_FILE_BYTES + 1).read_to_end(&mut content)? as u64 > MAX_FILE_BYTES {
             let mebibytes = MAX_FILE_BYTES >> 20;
@@ -70,26 +63,19 @@ impl StockFile {
                 "a file of stock may have at most {mebibytes} MiB"
             )));
         }
-        let mut reader = open_with_most_sides(&content, encoding, options)?;
+        let file = HeldFile::whole(content);
+        let mut reader =
+            file.open(ReadOptions { axes: file.count_sides(options)?, ..options.clone() })?;
         let mut sizes = Vec::new();
-        while let Some(Row { item, quantity, has_quantity, cost, material, .. }) =
-            reader.next_row()?
-        {
+        while let Some(row) = reader.next_row()? {
             if sizes.len() == MAX_ROWS {
                 return Err(ReadError::fatal(format!(
                     "a file of stock may have at most {MAX_ROWS} rows"
                 )));
             }
-            if quantity > 0 {
-                let count = has_quantity.then_some(quantity.into());
-                let request = StockRequest {
-                    id: item.id,
-                    size: item.size,
-                    count,
-                    cost,
-                    ..StockRequest::default()
-                };
-                sizes.push(StockSize { request, material: reader.materials()[material].clone() });
+            if row.quantity > 0 {
+                let material = reader.materials()[row.material].clone();
+                sizes.push(StockSize { request: row.into_stock(), material });
             }
         }
         if sizes.is_empty() {
@@ -99,22 +85,6 @@ impl StockFile {
         }
         Ok(Self { sizes, unit: reader.unit(), has_inch_notation: reader.has_inch_notation() })
     }
-}
-
-/// Opens a reader of the stock. The number of sides of a bin is not known yet, so it tries 3, then
-/// 2, then 1.
-fn open_with_most_sides(
-    content: &[u8],
-    encoding: Option<&'static Encoding>,
-    options: &ReadOptions,
-) -> Result<ItemReader, ReadError> {
-    let detect = || {
-        DetectedFile::detect(Cursor::new(content.to_vec()), InputKind::File, encoding, options, &[])
-    };
-    let with_axes = |axes| ReadOptions { axes, ..options.clone() };
-    let has_axes =
-        |&axes: &usize| detect().is_ok_and(|file| file.first_item_matches_axes(&with_axes(axes)));
-    ItemReader::open(detect()?, with_axes([3, 2, 1].into_iter().find(has_axes).unwrap_or(2)))
 }
 
 /// Returns the sizes with their ids made unique. If several rows are called `offcut`, the later

@@ -149,6 +149,7 @@ impl Supply {
         };
         ReadOptions {
             axes: self.axes(),
+            bin_sizes: self.bin_sizes(),
             rotate: if algorithm_takes_rules { *rotate } else { Some(Rotate::None) },
             load_limits,
             has_max_weight: max_weight.is_some(),

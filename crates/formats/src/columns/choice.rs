@@ -30,6 +30,12 @@ impl ColumnChoice {
         Ok(choices)
     }
 
+    /// Whether all go by position, or all by name.
+    pub fn are_of_one_kind(choices: &[Self]) -> bool {
+        let is_by_name = |choice: &Self| matches!(choice, Self::Named(..));
+        choices.iter().all(is_by_name) || !choices.iter().any(is_by_name)
+    }
+
     pub(crate) fn role(&self) -> Option<Role> {
         match *self {
             Self::Next(role) => role,

@@ -41,6 +41,8 @@ impl fmt::Display for Column {
 /// A column's name, and what the name means.
 #[derive(Clone, Debug)]
 pub struct Heading {
+    /// The name as the file has it.
+    pub text: String,
     /// How messages name the column.
     pub label: String,
     /// How an option names the column: by its name, or by its number if the name is empty, repeated
@@ -78,7 +80,7 @@ impl Heading {
         // The T of `Thickness (T)` is not tonnes.
         unit.take_if(|unit| unit.is_weight() && role.is_some_and(Role::is_side));
         let (label, key) = (quoted(text), text.to_owned());
-        Self { label, key, words, role, stage, unit, is_chosen: false }
+        Self { text: text.to_owned(), label, key, words, role, stage, unit, is_chosen: false }
     }
 
     /// A column that is known by its position, counted from 0.
@@ -112,7 +114,7 @@ impl Heading {
 
     /// Whether the file gives the column a name.
     pub fn is_named(&self) -> bool {
-        self.label.starts_with('"')
+        !self.text.is_empty()
     }
 
     pub fn has_any_word(&self, words: Words) -> bool {

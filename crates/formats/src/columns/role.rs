@@ -111,4 +111,16 @@ impl Role {
             Self::Cost => "cost",
         }
     }
+
+    /// What a column with this role is, in the words of a sentence.
+    pub(crate) fn description(self) -> String {
+        match self.name() {
+            name @ ("x" | "y" | "z") => name.to_owned(),
+            "qty" => "the quantity".to_owned(),
+            "id" => "the name".to_owned(),
+            "can-rotate" => "a yes that permits rotation".to_owned(),
+            "fixed" => "a yes that forbids rotation".to_owned(),
+            name => format!("the {}", name.replace('-', " ")),
+        }
+    }
 }

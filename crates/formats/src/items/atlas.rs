@@ -12,6 +12,7 @@ use super::json::cell_text;
 use crate::json_document::{self, LineCounter};
 use crate::{FileFormat, ReadError, ReadOptions, Role, TextReader};
 
+pub const NAME: &str = "a texture atlas";
 const MAX_BYTES: usize = 64 << 20;
 const FIELDS: [(&str, Role); 3] =
     [("the name", Role::Id), ("frame.w", Role::Width), ("frame.h", Role::Height)];
@@ -91,7 +92,7 @@ pub fn read(
     let size = atlas.meta.and_then(|meta| meta.size).or_else(|| atlas.textures.first()?.size);
     let parse_side = |side: &RawValue| side.get().trim_matches('"').parse::<Decimal>().ok();
     let container = size.and_then(|size| Some(vec![parse_side(size.w)?, parse_side(size.h)?]));
-    let format = FileFormat { name: "a texture atlas", container, ..FileFormat::default() };
+    let format = FileFormat { name: NAME, container, ..FileFormat::default() };
     Ok(Some(FixedFormatFile { format, axes: 2, fields: &FIELDS, rows }))
 }
 

@@ -2,8 +2,9 @@
 
 use packline_api::exact::Decimal;
 
+use super::record::Record;
 use crate::numbers::WrittenNumber;
-use crate::{DecimalMark, Doubt, ReadError};
+use crate::{Cell, DecimalMark, Doubt, ReadError};
 
 /// The evidence about the file's decimal mark in the numbers seen so far.
 pub struct DecimalMarks {
@@ -60,7 +61,7 @@ impl DecimalMarks {
     /// Returns the cell's value, or `None` if the cell is not a number with the chosen mark.
     pub fn resolve(
         &mut self,
-        line: u64,
+        (record, column): (&Record, usize),
         cell: &str,
         number: &WrittenNumber,
     ) -> Result<Option<Decimal>, ReadError> {
@@ -82,15 +83,14 @@ impl DecimalMarks {
                 Ok(number.with_comma)
             }
             _ if self.is_assumed_decimal(cell) => {
-                self.first_assumed.get_or_insert_with(|| (line, cell.to_owned()));
+                self.first_assumed.get_or_insert_with(|| (record.line, cell.to_owned()));
                 Ok(number.with_point)
             }
             _ => {
                 let [with_point, with_comma] =
                     [number.with_point, number.with_comma].map(Option::unwrap_or_default);
-                let doubt =
-                    Doubt::AmbiguousNumber { text: cell.to_owned(), with_point, with_comma };
-                Err(ReadError::fatal_at(line, doubt))
+                let cell = Cell { column: record.layout.column(column), text: cell.to_owned() };
+                Err(record.fatal_error(Doubt::AmbiguousNumber { cell, with_point, with_comma }))
             }
         }
     }

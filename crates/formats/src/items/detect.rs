@@ -2,22 +2,26 @@
 
 use std::io::Read;
 
+use packline_api::exact::Decimal;
+
 use super::fixed_format::FixedFormatFile;
+use super::held::HeldFile;
 use super::json::{self, JsonItems};
 use super::source::{Records, Source};
 use super::table::Table;
+use super::trial::Trials;
 use super::workbook::{self, Workbook};
 use super::{atlas, benchmark};
 use crate::text::peek_signature;
 use crate::{Doubt, InputKind, ListFormat, Purpose, ReadError, ReadOptions, TextReader};
 
-use encoding_rs::Encoding;
-use packline_api::exact::Decimal;
-
 /// A file whose format is known, and whose items have not been read yet.
-pub struct DetectedFile(Kind);
+pub struct DetectedFile {
+    pub(super) kind: Kind,
+    pub(super) held: HeldFile,
+}
 
-enum Kind {
+pub(super) enum Kind {
     Table(TextReader),
     Json(TextReader),
     Workbook(Workbook),
@@ -25,60 +29,98 @@ enum Kind {
 }
 
 impl DetectedFile {
-    /// `bin_sizes` are the sizes that the user has given, if any. `options.axes` may still be 0.
+    /// `options.axes` may still be 0.
     pub fn detect(
         bytes: impl Read + 'static,
         input_kind: InputKind,
-        encoding: Option<&'static Encoding>,
         options: &ReadOptions,
-        bin_sizes: &[Vec<Decimal>],
+    ) -> Result<Self, ReadError> {
+        let (bytes, held) = HeldFile::record(bytes);
+        Self::new(Kind::detect(bytes, input_kind, options), held, options)
+    }
+
+    pub(super) fn new(
+        kind: Result<Kind, ReadError>,
+        held: HeldFile,
+        options: &ReadOptions,
+    ) -> Result<Self, ReadError> {
+        match kind {
+            Ok(kind) => Ok(Self { kind, held }),
+            Err(error) => Err(Trials::new(held).complete(error, options)),
+        }
+    }
+
+    /// The container that a benchmark file or a texture atlas gives for its items.
+    pub fn container(&self) -> Option<&[Decimal]> {
+        if let Kind::Fixed(fixed) = &self.kind { fixed.format.container.as_deref() } else { None }
+    }
+
+    /// The kind of file, in one word.
+    pub fn format_name(&self) -> &'static str {
+        match &self.kind {
+            Kind::Table(_) => "table",
+            Kind::Json(_) => "json",
+            Kind::Workbook(_) => "workbook",
+            Kind::Fixed(fixed) if fixed.format.name == atlas::NAME => "atlas",
+            Kind::Fixed(_) => "benchmark",
+        }
+    }
+
+    /// The names of all sheets, if the file is a workbook.
+    pub fn sheet_names(&self) -> &[String] {
+        if let Kind::Workbook(workbook) = &self.kind { &workbook.names } else { &[] }
+    }
+}
+
+impl Kind {
+    pub fn detect(
+        bytes: impl Read + 'static,
+        input_kind: InputKind,
+        options: &ReadOptions,
     ) -> Result<Self, ReadError> {
         let (start, bytes) = peek_signature(bytes)?;
         if start == workbook::SIGNATURE {
-            return Ok(Self(Kind::Workbook(Workbook::read(bytes, options)?)));
+            return Workbook::read(bytes, options).map(Self::Workbook);
         }
         if options.sheet.is_some() {
             return Err(ReadError::fatal(Doubt::NotAWorkbook));
         }
-        let mut text = TextReader::new(bytes, input_kind, encoding)?;
+        let mut text = TextReader::new(bytes, input_kind, options.encoding)?.within(options.limits);
         let is_json = options.separator.is_none() && json::is_json(text.fill()?);
         // An option that says how to read the columns implies that the file is a plain list.
         let is_plain_list = options.format == Some(ListFormat::List)
             || options.purpose == Purpose::Stock
             || (options.format.is_none()
-                && (options.separator.is_some() || !options.columns.is_empty()));
+                && (options.separator.is_some()
+                    || options.header.is_some()
+                    || !options.columns.is_empty()));
         let fixed = match is_json {
             _ if is_plain_list => None,
             true => atlas::read(&mut text, options)?,
-            false => benchmark::read(&mut text, options, bin_sizes)?,
+            false => benchmark::read(&mut text, options)?,
         };
-        Ok(Self(match fixed {
-            Some(fixed) => Kind::Fixed(fixed),
+        Ok(match fixed {
+            Some(fixed) => Self::Fixed(fixed),
             None if options.instance.is_some() => {
                 return Err(ReadError::fatal(Doubt::NotABenchmark));
             }
-            None if is_json => Kind::Json(text),
-            None => Kind::Table(text),
-        }))
-    }
-
-    /// The container that a benchmark file or a texture atlas gives for its items.
-    pub fn container(&self) -> Option<&[Decimal]> {
-        if let Kind::Fixed(fixed) = &self.0 { fixed.format.container.as_deref() } else { None }
+            None if is_json => Self::Json(text),
+            None => Self::Table(text),
+        })
     }
 
     /// Whether the first item has as many sides as `options` asks for.
-    pub fn first_item_matches_axes(self, options: &ReadOptions) -> bool {
+    pub fn has_sides(self, options: &ReadOptions) -> bool {
         let first = self.into_source(options).and_then(|mut source| source.next_record(options));
         matches!(first, Ok(Some(record)) if record.sides(options.axes).count() == options.axes)
     }
 
-    pub(super) fn into_source(self, options: &ReadOptions) -> Result<Source, ReadError> {
-        let records = match self.0 {
-            Kind::Table(mut text) => Records::Table(Table::open(&mut text, options)?, text),
-            Kind::Json(text) => Records::Json(JsonItems::default(), text),
-            Kind::Workbook(workbook) => return workbook.into_source(options),
-            Kind::Fixed(fixed) => return fixed.into_source(options),
+    pub fn into_source(self, options: &ReadOptions) -> Result<Source, ReadError> {
+        let records = match self {
+            Self::Table(mut text) => Records::Table(Table::open(&mut text, options)?, text),
+            Self::Json(text) => Records::Json(JsonItems::default(), text),
+            Self::Workbook(workbook) => return workbook.into_source(options),
+            Self::Fixed(fixed) => return fixed.into_source(options),
         };
         Ok(Source { records, note: None })
     }

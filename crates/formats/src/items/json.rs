@@ -11,7 +11,6 @@ use serde_json::value::RawValue;
 use super::guess;
 use super::layout::Layout;
 use super::record::Record;
-use crate::text::MAX_RECORD_BYTES;
 use crate::{DecimalMark, Problem, ReadError, ReadOptions, Role, TextReader, json_document};
 
 /// Bounds the memory for the layouts of earlier objects.
@@ -186,9 +185,10 @@ impl JsonItems {
                 '}' | ']' if !in_string => depth -= 1,
                 _ => {}
             }
-            if value.len() > MAX_RECORD_BYTES {
+            let max_bytes = text.limits.row_bytes;
+            if value.len() > max_bytes {
                 let detail = format!(
-                    "a value of over {MAX_RECORD_BYTES} bytes is not an item: give a list, or an object with \"items\" first"
+                    "a value of over {max_bytes} bytes is not an item: give a list, or an object with \"items\" first"
                 );
                 return Err(ReadError::fatal_at(line, detail));
             }

@@ -30,6 +30,20 @@ enum Thickness {
 }
 
 impl Material {
+    /// The name without the thickness. It is empty if the file gives none.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn thickness(&self) -> Option<String> {
+        self.thickness.as_ref().map(|thickness| match thickness {
+            Thickness::Number(number, Some(Unit::INCH)) => Inches(*number).to_string(),
+            Thickness::Number(number, Some(unit)) => format!("{number} {unit}"),
+            Thickness::Number(number, None) => number.to_string(),
+            Thickness::Text(text) => text.clone(),
+        })
+    }
+
     fn from_record(record: &Record, mark: Option<DecimalMark>) -> Self {
         let words = record
             .layout
@@ -90,14 +104,10 @@ fn same_text(first: &str, other: &str) -> bool {
 
 impl fmt::Display for Material {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let thickness = match &self.thickness {
-            None if self.name.is_empty() => "unnamed".to_owned(),
-            None => String::new(),
-            Some(Thickness::Number(number, Some(Unit::INCH))) => Inches(*number).to_string(),
-            Some(Thickness::Number(number, Some(unit))) => format!("{number} {unit}"),
-            Some(Thickness::Number(number, None)) => number.to_string(),
-            Some(Thickness::Text(text)) => text.clone(),
-        };
+        if self.is_unnamed() {
+            return f.write_str("unnamed");
+        }
+        let thickness = self.thickness().unwrap_or_default();
         f.write_str(format!("{} {thickness}", self.name).trim())
     }
 }

@@ -11,6 +11,7 @@ mod decimal_marks;
 mod detect;
 mod fixed_format;
 mod guess;
+mod held;
 mod json;
 mod layout;
 mod material;
@@ -21,6 +22,7 @@ mod source;
 mod table;
 #[cfg(test)]
 mod tests;
+mod trial;
 mod unit_converter;
 mod unused_columns;
 mod workbook;
@@ -28,17 +30,19 @@ mod workbook;
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
-use packline_api::ItemRequest;
 use packline_api::exact::Decimal;
+use packline_api::{ItemRequest, StockRequest};
 
 use self::layout::Layout;
 use self::material::Materials;
 use self::record::Record;
 use self::row_parser::RowParser;
 use self::source::Source;
+use self::trial::Trials;
 use self::unused_columns::{SuspectChecker, check_unknown_columns};
 use crate::{LeftOutReason, Note, ReadError, ReadOptions, Role, Unit};
 pub use detect::DetectedFile;
+pub use held::HeldFile;
 pub use material::Material;
 
 /// The most rows that are read ahead, at the start or in search of a number that shows the decimal
@@ -66,7 +70,11 @@ pub struct ItemReader {
     parser: RowParser,
     materials: Materials,
     suspects: SuspectChecker,
-    /// The rows that were read ahead at the start.
+    /// Is `None` in a reader that is itself a trial.
+    trials: Option<Trials>,
+    /// The rows that were read ahead at the start, once they are parsed.
+    ready: VecDeque<Result<Row, ReadError>>,
+    /// The rows that were read ahead at the start, until they are parsed.
     first_rows: VecDeque<Result<Record, ReadError>>,
     /// Whether the file has a column for the material, and reading ahead stopped at its limit.
     may_have_more_materials: bool,
@@ -79,13 +87,27 @@ pub struct ItemReader {
 
 impl ItemReader {
     pub fn open(file: DetectedFile, options: ReadOptions) -> Result<Self, ReadError> {
-        let source = file.into_source(&options)?;
+        let source = file.kind.into_source(&options);
+        let reader = source.and_then(|source| Self::from_source(source, options.clone()));
+        file.held.stop_recording();
+        let mut trials = Trials::new(file.held);
+        match reader {
+            Ok(reader) => Ok(Self { trials: Some(trials), ..reader }),
+            Err(error) => Err(trials.complete(error, &options)),
+        }
+    }
+
+    /// Reads and parses the first rows, so that a doubt about them stops the reading before any row
+    /// is returned.
+    fn from_source(source: Source, options: ReadOptions) -> Result<Self, ReadError> {
         let mut reader = Self {
             parser: RowParser::new(&options, source.assumes_decimal_point()),
             options,
             source,
             materials: Materials::default(),
             suspects: SuspectChecker::default(),
+            trials: None,
+            ready: VecDeque::new(),
             first_rows: VecDeque::new(),
             may_have_more_materials: false,
             lookahead: VecDeque::new(),
@@ -93,7 +115,16 @@ impl ItemReader {
             left_out: BTreeMap::new(),
         };
         reader.buffer_first_rows();
-        reader.check_first_rows().map(|()| reader)
+        reader.check_first_rows()?;
+        for _ in 0..reader.first_rows.len() {
+            match reader.parse_next_row().transpose() {
+                Some(Err(error @ ReadError::Fatal { .. })) if error.doubt().is_some() => {
+                    return Err(error);
+                }
+                row => reader.ready.extend(row),
+            }
+        }
+        Ok(reader)
     }
 
     /// Reads ahead as many rows as have arrived. If the first rows may decide the output's columns
@@ -142,6 +173,14 @@ impl ItemReader {
     /// Returns the next row. A row that is left out has a quantity of 0. After a
     /// [`ReadError::Row`], reading can go on.
     pub fn next_row(&mut self) -> Result<Option<Row>, ReadError> {
+        let row = self.ready.pop_front().map_or_else(|| self.parse_next_row(), |row| row.map(Some));
+        row.map_err(|error| match &mut self.trials {
+            Some(trials) => trials.complete(error, &self.options),
+            None => error,
+        })
+    }
+
+    fn parse_next_row(&mut self) -> Result<Option<Row>, ReadError> {
         let Some(record) = self.lookahead.pop_front().or_else(|| self.read_record()).transpose()?
         else {
             return Ok(None);
@@ -181,7 +220,7 @@ impl ItemReader {
     /// Whether the next row may have to be waited for. The caller should then flush its output
     /// first.
     pub fn would_block(&self) -> bool {
-        self.lookahead.is_empty() && self.first_rows.is_empty() && self.source.would_block()
+        self.ready.is_empty() && self.lookahead.is_empty() && self.source.would_block()
     }
 
     /// The materials of the rows so far, and of the rows that were read ahead at the start.
@@ -218,6 +257,13 @@ impl ItemReader {
 }
 
 impl Row {
+    /// The size of bin that a row of a file of stock gives.
+    pub fn into_stock(self) -> StockRequest {
+        let Self { item: ItemRequest { id, size, .. }, cost, .. } = self;
+        let count = self.has_quantity.then_some(self.quantity.into());
+        StockRequest { id, size, count, cost, ..StockRequest::default() }
+    }
+
     fn left_out(line: u64) -> Self {
         Self {
             line,

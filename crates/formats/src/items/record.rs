@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::layout::Layout;
+use super::workbook::UNCALCULATED;
 use crate::numbers::{MULTIPLICATION_SIGNS, is_number};
 use crate::{Cell, Doubt, ReadError, quoted};
 
@@ -47,6 +48,10 @@ impl Record {
     }
 
     pub fn bad_cell_error(&self, column: usize, advice: &str) -> ReadError {
+        let advice = match self.cell(column) {
+            UNCALCULATED => "open the workbook in a spreadsheet program, and save it again",
+            _ => advice,
+        };
         let cell =
             self.nonempty_cell(Some(column)).map_or("empty".to_owned(), |(_, cell)| quoted(cell));
         ReadError::row(

@@ -194,7 +194,7 @@ impl RowParser {
     ) -> Result<(Decimal, Option<Unit>), ReadError> {
         let written = WrittenNumber::new(cell)
             .ok_or_else(|| record.bad_cell_error(column, "give a number, such as 12 or 0.5"))?;
-        let number = self.decimal_marks.resolve(record.line, cell, &written)?;
+        let number = self.decimal_marks.resolve((record, column), cell, &written)?;
         let number = number.ok_or_else(|| {
             ReadError::row(record.line, Doubt::WrongDecimalMark(record.cell_for_doubt(column)))
         })?;

@@ -4,7 +4,8 @@ use super::json::JsonItems;
 use super::layout::Layout;
 use super::record::Record;
 use super::table::Table;
-use crate::{Note, ReadError, ReadOptions, TextReader};
+use crate::columns::Heading;
+use crate::{Note, Preview, ReadError, ReadOptions, TextReader};
 
 pub struct Source {
     pub records: Records,
@@ -28,6 +29,27 @@ impl Source {
         }
     }
 
+    pub fn preview(mut self, options: &ReadOptions) -> Preview {
+        if let Records::Table(table, mut text) = self.records {
+            return table.preview(&mut text, options);
+        }
+        let results = std::iter::from_fn(|| self.next_record(options).transpose());
+        let records: Vec<_> = results.take(Preview::MAX_ROWS).flatten().collect();
+        let Some(first) = records.first() else { return Preview::default() };
+        let columns = first.layout.roles(options.axes);
+        // The objects of a JSON file may differ in their keys.
+        let cells_under_the_columns = |record: &Record| {
+            let cell_under = |heading: &Heading| {
+                let mut headings = record.layout.headings.iter();
+                let column = headings.position(|own| own.label == heading.label);
+                column.map_or("", |column| record.cell(column)).to_owned()
+            };
+            (record.line, first.layout.headings.iter().map(cell_under).collect())
+        };
+        let rows = records.iter().map(cells_under_the_columns).collect();
+        Preview { columns, rows, ..Preview::default() }
+    }
+
     fn table(&self) -> Option<&Table> {
         if let Records::Table(table, _) = &self.records { Some(table) } else { None }
     }
@@ -45,7 +67,7 @@ impl Source {
     }
 
     pub fn has_header(&self) -> bool {
-        self.table().is_some_and(|table| table.has_header)
+        self.table().is_some_and(|table| table.header_line.is_some())
     }
 
     /// Whether the columns are the user's, and not fixed by the format.
@@ -74,7 +96,8 @@ impl Source {
     }
 
     pub fn notes(&self) -> Vec<Note> {
-        let title = self.table().and_then(|table| table.title);
+        let title =
+            self.table().and_then(|table| Some((table.title.front()?.0, table.title.back()?.0)));
         let title = title.map(|(first_line, last_line)| Note::Title { first_line, last_line });
         let non_utf8 = self.text().and_then(TextReader::first_non_utf8_line);
         let encoding = non_utf8.map(|line| Note::Windows1252 { line });

@@ -8,7 +8,8 @@ use super::unit::Unit;
 /// The signs that may stand between the sides of a size in one cell.
 pub const MULTIPLICATION_SIGNS: [char; 4] = ['x', 'X', '×', '*'];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
 pub enum DecimalMark {
     /// 1,234.5
     Point,

@@ -22,7 +22,6 @@ const MAX_BYTES: usize = 16 << 20;
 pub fn read(
     text: &mut TextReader,
     options: &ReadOptions,
-    bin_sizes: &[Vec<Decimal>],
 ) -> Result<Option<FixedFormatFile>, ReadError> {
     if options.format == Some(ListFormat::Bpplib) {
         if !text.buffer_all(MAX_BYTES)? {
@@ -36,14 +35,14 @@ pub fn read(
             .map_err(|mismatch| mismatch.to_error(formats::BPPLIB.name))?;
         return choose_instance(&formats::BPPLIB, instances, options).map(Some);
     }
-    if !may_be_benchmark(text, bin_sizes)? || !text.buffer_all(MAX_BYTES)? {
+    if !may_be_benchmark(text, &options.bin_sizes)? || !text.buffer_all(MAX_BYTES)? {
         return Ok(None);
     }
     let mut damage_error = None;
     for format in FORMATS {
         match format.read(text.buffered()) {
             Ok(instances) if format.looks_like_a_list => {
-                return accept_unless_plain_list(format, instances, options, bin_sizes);
+                return accept_unless_plain_list(format, instances, options);
             }
             Ok(instances) => return choose_instance(format, instances, options).map(Some),
             Err(mismatch) if mismatch.is_recognised => {
@@ -85,8 +84,8 @@ fn accept_unless_plain_list(
     format: &BenchmarkFormat,
     instances: Vec<Instance>,
     options: &ReadOptions,
-    bin_sizes: &[Vec<Decimal>],
 ) -> Result<Option<FixedFormatFile>, ReadError> {
+    let bin_sizes = &options.bin_sizes;
     let mut file = choose_instance(format, instances, options)?;
 
     // A plain list cannot have lines of two numbers under lines of one.

@@ -137,6 +137,16 @@ impl Layout {
         used
     }
 
+    /// Each column's heading, and what the column gives.
+    pub fn roles(&self, axes: usize) -> Vec<(String, Option<Role>)> {
+        let mut roles: Vec<_> =
+            self.headings.iter().map(|heading| (heading.text.clone(), None)).collect();
+        for (role, column) in self.used(axes) {
+            roles[column].1 = Some(role);
+        }
+        roles
+    }
+
     pub fn unused(&self, axes: usize) -> impl Iterator<Item = (usize, &Heading)> {
         let used = self.used(axes);
         let columns = self.headings.iter().enumerate();
@@ -168,11 +178,10 @@ fn chosen_headings(
     let is_replaced = |role: Role| {
         role != Role::Material && choices().any(|(chosen, _)| chosen.kind() == role.kind())
     };
+    let ignored = options.ignored_columns.iter();
+    let ignored: Vec<_> = ignored.filter_map(|name| find_by_name_or_number(names, name)).collect();
     for (column, heading) in headings.iter_mut().enumerate() {
-        let is_this_column = |name: &String| find_by_name_or_number(names, name) == Some(column);
-        if options.ignored_columns.iter().any(is_this_column)
-            || heading.role.is_some_and(is_replaced)
-        {
+        if ignored.contains(&column) || heading.role.is_some_and(is_replaced) {
             (heading.role, heading.is_chosen) = (None, true);
         }
     }

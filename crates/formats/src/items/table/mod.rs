@@ -11,7 +11,7 @@ use super::layout::Layout;
 use super::record::Record;
 use crate::csv::{BadQuote, split};
 use crate::numbers::{inches, is_number};
-use crate::{Doubt, Problem, ReadError, ReadOptions, TextReader, Unit, quoted};
+use crate::{Doubt, Preview, Problem, ReadError, ReadOptions, TextReader, Unit, quoted};
 
 /// How many lines one quoted cell may span.
 const MAX_CELL_LINES: usize = 50;
@@ -22,9 +22,9 @@ pub struct Table {
     pending: Lines,
     pub separator: char,
     pub layout: Rc<Layout>,
-    pub has_header: bool,
-    /// The first and the last line of the title above the table.
-    pub title: Option<(u64, u64)>,
+    pub header_line: Option<u64>,
+    pub title: Lines,
+    unclear: Option<ReadError>,
     /// The columns that got no role because they were empty in the first row of a table without a
     /// header.
     empty_in_first_row: Vec<usize>,
@@ -33,7 +33,8 @@ pub struct Table {
 
 impl Table {
     pub fn open(text: &mut TextReader, options: &ReadOptions) -> Result<Self, ReadError> {
-        let TableStart { separator, layout, has_header, title, rows } = start::read(text, options)?;
+        let TableStart { separator, layout, header_line, title, unclear, rows } =
+            start::read(text, options)?;
         let first_row = rows.front().filter(|_| options.columns.is_empty());
         let cells = first_row.and_then(|(_, row)| split(row, separator).ok()).unwrap_or_default();
         let is_empty = |&column: &usize| cells.get(column).is_some_and(String::is_empty);
@@ -44,11 +45,29 @@ impl Table {
             pending: rows,
             separator,
             layout,
-            has_header,
+            header_line,
+            unclear,
             title,
             empty_in_first_row,
             is_first_row: true,
         })
+    }
+
+    pub fn preview(mut self, text: &mut TextReader, options: &ReadOptions) -> Preview {
+        let mut rows = Vec::new();
+        while rows.len() < Preview::MAX_ROWS
+            && let Ok(Some((line, row))) = self.next_line(text)
+        {
+            if !is_blank(&row)
+                && let Ok(cells) = self.split_row(line, row, text)
+            {
+                rows.push((line, cells));
+            }
+        }
+        let mut columns = self.layout.roles(options.axes);
+        let width = rows.iter().map(|(_, cells)| cells.len()).max().unwrap_or(0);
+        columns.resize(columns.len().max(width), Default::default());
+        Preview { header_line: self.header_line, columns, rows, skipped: self.title.into() }
     }
 
     pub fn has_pending_lines(&self) -> bool {
@@ -60,11 +79,22 @@ impl Table {
         text: &mut TextReader,
         options: &ReadOptions,
     ) -> Result<Option<Record>, ReadError> {
+        if let Some(error) = self.unclear.take() {
+            return Err(error);
+        }
         while let Some((line, row)) = self.next_line(text)? {
             if is_blank(&row) {
                 continue;
             }
             let mut cells = self.split_row(line, row, text)?;
+            if cells.len() > options.limits.columns {
+                let limit = options.limits.columns;
+                if cells.drain(limit..).any(|cell| !cell.is_empty()) {
+                    let detail = format!("the row has over {limit} cells: remove some columns");
+                    return Err(ReadError::fatal_at(line, detail));
+                }
+                cells.shrink_to_fit();
+            }
             if self.separator == ' ' && cells.len() > self.layout.headings.len() {
                 inches::join_parts(&mut cells);
             }
@@ -161,7 +191,6 @@ impl Table {
                     cells.len(),
                     options.axes,
                 ),
-                has_quantity: self.layout.quantity.is_some(),
             }
             .into()),
             None if separator_is_common_in_text && is_shifted() => Err(format!(

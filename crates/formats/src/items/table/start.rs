@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::line_kind::{LineKind, classify, declared_separator, split_line};
+use crate::columns::Heading;
 use crate::csv::{BadQuote, SEPARATORS, split};
 use crate::items::guess;
 use crate::items::layout::Layout;
@@ -20,9 +21,11 @@ pub type Lines = VecDeque<(u64, String)>;
 pub struct TableStart {
     pub separator: char,
     pub layout: Layout,
-    pub has_header: bool,
-    /// The first and the last line of the title above the table.
-    pub title: Option<(u64, u64)>,
+    pub header_line: Option<u64>,
+    /// The lines above the table.
+    pub title: Lines,
+    /// The doubt about the columns, if the layout has no sides.
+    pub unclear: Option<ReadError>,
     /// The rows that were read ahead.
     pub rows: Lines,
 }
@@ -51,12 +54,14 @@ pub fn read(text: &mut TextReader, options: &ReadOptions) -> Result<TableStart, 
                 .unwrap_or_else(|| (lines.len(), classify(&line, separator, options)));
             match kind {
                 LineKind::Header(separator, layout) if may_be_header => {
-                    let title = line_span(lines.range(..above));
+                    let header_line = Some(lines.get(above).map_or(line_number, |first| first.0));
+                    lines.truncate(above);
                     return Ok(TableStart {
                         separator,
                         layout,
-                        has_header: true,
-                        title,
+                        header_line,
+                        title: lines,
+                        unclear: None,
                         rows: Lines::new(),
                     });
                 }
@@ -74,16 +79,18 @@ pub fn read(text: &mut TextReader, options: &ReadOptions) -> Result<TableStart, 
     }
 
     if let Some((index, separator, problem)) = wrong_header {
-        return Err(header_error(&lines, index, separator, problem, options));
+        return Ok(unclear_header(lines, index, separator, problem, options));
     }
     let (index, separator, layout) = first_row.ok_or(ReadError::NoItems(options.axes))?;
-    let layout =
-        layout.map_err(|problem| no_header_error(&lines, index, separator, problem, options))?;
+    let layout = match layout {
+        Ok(layout) => layout,
+        Err(problem) => return Ok(unclear_rows(lines, index, separator, problem, options)),
+    };
     // A line with a number in it may be a damaged item, which must be reported.
     let title_length =
         lines.range(..index).take_while(|(_, line)| !has_number(line, separator)).count();
     let rows = lines.split_off(title_length);
-    Ok(TableStart { separator, layout, has_header: false, title: line_span(lines.iter()), rows })
+    Ok(TableStart { separator, layout, header_line: None, title: lines, unclear: None, rows })
 }
 
 /// Looks for a header that began on an earlier line and ends on `last`. Returns the number of lines
@@ -110,40 +117,37 @@ fn has_unclosed_quote(line: &str, separator: char) -> bool {
     split(line, separator) == Err(BadQuote::Unclosed)
 }
 
-fn line_span<'a>(
-    mut lines: impl DoubleEndedIterator<Item = &'a (u64, String)>,
-) -> Option<(u64, u64)> {
-    let first = lines.next()?.0;
-    Some((first, lines.next_back().map_or(first, |(last, _)| *last)))
-}
-
 fn rows_from(lines: &Lines, index: usize, separator: char) -> Vec<Vec<String>> {
     lines.range(index..).filter_map(|(_, line)| split_line(line, separator)).collect()
 }
 
-fn header_error(
-    lines: &Lines,
+fn unclear_header(
+    mut lines: Lines,
     index: usize,
     separator: char,
     problem: ColumnsProblem,
     options: &ReadOptions,
-) -> ReadError {
-    let (line_number, header) = &lines[index];
-    let names = split_line(header, separator).unwrap_or_default();
-    let rows = rows_from(lines, index + 1, separator);
-    ReadError::fatal_at(*line_number, guess::unclear_header(problem, &names, &rows, options))
+) -> TableStart {
+    let (line, names) =
+        (lines[index].0, split_line(&lines[index].1, separator).unwrap_or_default());
+    let doubt =
+        guess::unclear_header(problem, &names, &rows_from(&lines, index + 1, separator), options);
+    let layout = Layout { headings: Heading::from_names(&names), ..Layout::default() };
+    let (rows, unclear) = (lines.split_off(index + 1), Some(ReadError::fatal_at(line, doubt)));
+    lines.pop_back();
+    TableStart { separator, layout, header_line: Some(line), title: lines, unclear, rows }
 }
 
 /// The error for rows whose sides are unclear. The line above them counts as their header if it has
 /// as many cells, even though none of its names is known.
-fn no_header_error(
-    lines: &Lines,
+fn unclear_rows(
+    mut lines: Lines,
     index: usize,
     separator: char,
     problem: ColumnsProblem,
     options: &ReadOptions,
-) -> ReadError {
-    let rows = rows_from(lines, index, separator);
+) -> TableStart {
+    let rows = rows_from(&lines, index, separator);
     let is_header = |&above: &usize| {
         let line = &lines[above].1;
         !has_number(line, separator)
@@ -152,12 +156,22 @@ fn no_header_error(
     if let Some(above) =
         index.checked_sub(1).filter(|_| options.columns.is_empty()).filter(is_header)
     {
-        return header_error(lines, above, separator, ColumnsProblem::NoKnownName, options);
+        return unclear_header(lines, above, separator, ColumnsProblem::NoKnownName, options);
     }
     let guess = guess::columns_without_header(&rows, options);
     let may_have_decimal_comma =
         (separator, options.axes) == (',', 1) && rows.iter().all(|row| row.len() <= 2);
-    ReadError::fatal_at(lines[index].0, Doubt::NoHeader { problem, guess, may_have_decimal_comma })
+    let doubt = Doubt::NoHeader { problem, guess, may_have_decimal_comma };
+    let unclear = Some(ReadError::fatal_at(lines[index].0, doubt));
+    let rows = lines.split_off(index);
+    TableStart {
+        separator,
+        layout: Layout::default(),
+        header_line: None,
+        title: lines,
+        unclear,
+        rows,
+    }
 }
 
 fn has_number(line: &str, separator: char) -> bool {

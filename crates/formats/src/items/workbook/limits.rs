@@ -1,24 +1,34 @@
 //! Bounds what a workbook unpacks to, before the library that reads it holds any of that in memory.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{BufRead, BufReader, Cursor, Read};
 
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
-use super::{ReadError, damaged_error};
+use super::damaged_error;
+use crate::{Limits, ReadError};
 
 pub const MAX_FILE_BYTES: u64 = 64 << 20;
-pub const MAX_UNPACKED_BYTES: u64 = 128 << 20;
 pub const MAX_SHEETS: usize = 256;
 /// The size of a sheet in Excel and in LibreOffice.
 pub const MAX_ROWS: u32 = 1 << 20;
 pub const MAX_COLUMNS: u32 = 1 << 14;
-/// The most cells that an OpenDocument file may span. Empty cells count, because each sheet is held
-/// in memory from its first cell to its last.
-const MAX_CELLS: u64 = 2_000_000;
+/// The memory for one cell that an OpenDocument file spans. Empty cells count, because each sheet is
+/// held in memory from its first cell to its last.
+const CELL_BYTES: u64 = 64;
+/// The least memory for one style.
+const STYLE_BYTES: u64 = 512;
+
+/// What was noticed in an xlsx file while it was unpacked.
+#[derive(Clone, Copy, Default)]
+pub struct ExcelFeatures {
+    pub has_merged_cells: bool,
+    /// Whether the file asks to be calculated when it is opened, so that a saved 0 may be no result.
+    pub asks_for_calculation: bool,
+}
 
 pub enum WorkbookFormat {
-    Excel,
+    Excel(ExcelFeatures),
     OpenDocument,
 }
 
@@ -28,27 +38,71 @@ pub fn too_large_error(excess: &str) -> ReadError {
     ))
 }
 
-pub fn check(file: &[u8]) -> Result<WorkbookFormat, ReadError> {
+pub fn check(file: &[u8], limits: &Limits) -> Result<WorkbookFormat, ReadError> {
     let mut archive = ZipArchive::new(Cursor::new(file)).map_err(damaged_error)?;
-    // The sizes that an archive states may be false, so its parts are unpacked and counted.
-    let mut bytes_left = MAX_UNPACKED_BYTES;
+    let max_bytes = limits.workbook_bytes;
+    // The sizes that an archive states may be false, so its parts are unpacked and counted. Tags are
+    // counted too, since one of a few bytes may take ten times as many in memory.
+    let (mut bytes_left, mut tags_left) = (max_bytes, max_bytes / 8);
+    let (mut features, mut bytes) = (ExcelFeatures::default(), Vec::new());
     for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(damaged_error)?;
-        let bytes =
-            io::copy(&mut part.take(bytes_left + 1), &mut io::sink()).map_err(damaged_error)?;
-        bytes_left = bytes_left.checked_sub(bytes).ok_or_else(|| {
-            too_large_error(&format!("unpacks to over {} MiB", MAX_UNPACKED_BYTES >> 20))
-        })?;
+        let mut part = archive.by_index(index).map_err(damaged_error)?;
+        bytes.clear();
+        part.by_ref().take(bytes_left + 1).read_to_end(&mut bytes).map_err(damaged_error)?;
+        bytes_left = bytes_left
+            .checked_sub(bytes.len() as u64)
+            .ok_or_else(|| too_large_error(&format!("unpacks to over {} MiB", max_bytes >> 20)))?;
+        let xml = String::from_utf8_lossy(&bytes);
+        tags_left = tags_left
+            .checked_sub(xml.matches('<').count() as u64)
+            .ok_or_else(|| too_large_error(&format!("has over {} tags of XML", max_bytes / 8)))?;
+        if xml.contains("<!ENTITY") && String::from_utf8_lossy(part.name_raw()).ends_with(".xml") {
+            return Err(damaged_error("it defines entities of XML"));
+        }
+        if xml.contains("cellXfs") {
+            check_styles(&xml, max_bytes)?;
+        }
+        features.has_merged_cells |= xml.contains("mergeCell");
+        features.asks_for_calculation |= xml.contains("fullCalcOnLoad");
+        limits.check_time()?;
     }
     if archive.index_for_name("[Content_Types].xml").is_some() {
-        return Ok(WorkbookFormat::Excel);
+        return Ok(WorkbookFormat::Excel(features));
     }
     let content = archive.by_name("content.xml").map_err(|_| {
         ReadError::fatal(
             "this is an archive, and not an xlsx or ods workbook: unpack the list from it",
         )
     })?;
-    check_repeats(BufReader::new(content)).map(|()| WorkbookFormat::OpenDocument)
+    check_repeats(BufReader::new(content), max_bytes).map(|()| WorkbookFormat::OpenDocument)
+}
+
+/// The library gives each style its own copy of a font's name and of a number format, so the styles
+/// take at most their number times the longest tag.
+fn check_styles(xml: &str, max_bytes: u64) -> Result<(), ReadError> {
+    let mut reader = quick_xml::Reader::from_str(xml);
+    let (mut tags, mut longest, mut has_styles) = (0, STYLE_BYTES, false);
+    // The library reports any damage.
+    while let Ok(event) = reader.read_event() {
+        match event {
+            Event::Start(tag) | Event::Empty(tag) => {
+                (tags, longest) = (tags + 1, longest.max(tag.len() as u64));
+                has_styles |= tag.local_name().as_ref() == "cellXfs";
+            }
+            Event::Eof => break,
+            _ => {}
+        }
+    }
+    if has_styles && tags * longest > 4 * max_bytes {
+        return Err(too_large_error("has a great number of styles"));
+    }
+    Ok(())
+}
+
+/// The count in one of an element's attributes, which is 1 if the element lacks it.
+pub fn count_in_attribute(element: &BytesStart, name: &str) -> u64 {
+    let value = element.try_get_attribute(name).ok().flatten();
+    value.map_or(1, |value| value.value.parse::<u32>().map_or(u32::MAX.into(), u64::from))
 }
 
 /// How much memory the cells of an OpenDocument file will take. One cell may say that it is
@@ -72,10 +126,7 @@ struct Extent {
 
 impl Extent {
     fn enter_element(&mut self, element: &BytesStart) {
-        let count_in_attribute = |name: &str| {
-            let value = element.try_get_attribute(name).ok().flatten();
-            value.map_or(1, |value| value.value.parse::<u32>().map_or(u32::MAX.into(), u64::from))
-        };
+        let count_in_attribute = |name| count_in_attribute(element, name);
         match element.name().as_ref() {
             "table:table-row" => {
                 self.row_repeats = count_in_attribute("table:number-rows-repeated").max(1);
@@ -108,7 +159,8 @@ impl Extent {
     }
 }
 
-fn check_repeats(content: impl BufRead) -> Result<(), ReadError> {
+fn check_repeats(content: impl BufRead, max_bytes: u64) -> Result<(), ReadError> {
+    let max_cells = max_bytes / CELL_BYTES;
     let mut reader = quick_xml::Reader::from_reader(content);
     let (mut buffer, mut extent) = (Vec::new(), Extent::default());
     loop {
@@ -125,13 +177,13 @@ fn check_repeats(content: impl BufRead) -> Result<(), ReadError> {
             Event::Eof => return Ok(()),
             text => extent.count_bytes(text.len() as u64),
         }
-        if extent.total_cells() > MAX_CELLS {
-            return Err(too_large_error(&format!("spans over {MAX_CELLS} cells")));
+        if extent.total_cells() > max_cells {
+            return Err(too_large_error(&format!("spans over {max_cells} cells")));
         }
-        if extent.bytes > MAX_UNPACKED_BYTES {
+        if extent.bytes > max_bytes {
             return Err(too_large_error(&format!(
                 "repeats its cells to over {} MiB",
-                MAX_UNPACKED_BYTES >> 20
+                max_bytes >> 20
             )));
         }
         buffer.clear();

@@ -1,28 +1,41 @@
 //! Workbooks of Excel and OpenDocument. A sheet becomes text with tabs, a line for each row, and is
 //! then read like any table.
 
+mod excel;
+mod formula;
 mod limits;
+mod open_document;
 mod sheet;
 
 use std::io::{Cursor, Read};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
 
-use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{SheetType, SheetVisible};
 
-use self::limits::{MAX_FILE_BYTES, WorkbookFormat};
-use self::sheet::SheetText;
+use self::limits::WorkbookFormat;
+use self::sheet::SheetWriter;
 use super::source::{Records, Source};
 use super::table::Table;
 use crate::columns::find_by_name_or_number;
 use crate::doubt::quoted_names;
-use crate::{Doubt, InputKind, Note, ReadError, ReadOptions, TextReader, quoted};
+use crate::{DecimalMark, Doubt, InputKind, Note, ReadError, ReadOptions, TextReader, quoted};
+pub use limits::MAX_FILE_BYTES;
+pub use sheet::UNCALCULATED;
 
 /// The first bytes of a zip archive.
 pub const SIGNATURE: [u8; 4] = *b"PK\x03\x04";
 
-/// The sheet that the user chose, or else all that are visible and not empty.
+#[derive(Clone, Default)]
 pub struct Workbook {
-    /// The name and the text of each sheet.
-    sheets: Vec<(String, String)>,
+    /// The names of all sheets.
+    pub names: Vec<String>,
+    /// The sheets that were read: the one that the user chose, or else all that are visible. Each is
+    /// its position in `names` and its text.
+    sheets: Vec<(usize, Rc<[u8]>)>,
+    has_all_visible_sheets: bool,
+    /// The mark with which numbers were written into the text.
+    decimal: Option<DecimalMark>,
 }
 
 impl Workbook {
@@ -34,93 +47,91 @@ impl Workbook {
                 MAX_FILE_BYTES >> 20
             )));
         }
-        let mut text = SheetText::new(options.decimal);
-        let mut sheets = Vec::new();
-        match limits::check(&file)? {
-            WorkbookFormat::Excel => {
-                let mut book = Xlsx::new(Cursor::new(&file)).map_err(damaged_error)?;
-                for name in sheets_to_read(book.sheets_metadata(), options)? {
-                    // Read cell by cell, because a range would allocate every cell between two
-                    // distant ones.
-                    let mut cells = book.worksheet_cells_reader(&name).map_err(damaged_error)?;
-                    while let Some(cell) =
-                        cells.next_cell_with_formula_metadata().map_err(damaged_error)?
-                    {
-                        match Data::from(cell.value) {
-                            // The cell must not stay empty, because an empty quantity would count
-                            // as 1.
-                            Data::Empty if cell.formula.is_some() => {
-                                text.add(
-                                    cell.pos,
-                                    &Data::String("a formula with no saved value".into()),
-                                )?;
-                            }
-                            value => text.add(cell.pos, &value)?,
-                        }
-                    }
-                    sheets.push((name, text.finish_sheet()));
-                }
-            }
-            WorkbookFormat::OpenDocument => {
-                let mut book = Ods::new(Cursor::new(&file)).map_err(damaged_error)?;
-                for name in sheets_to_read(book.sheets_metadata(), options)? {
-                    let range = book.worksheet_range(&name).map_err(damaged_error)?;
-                    let (top, left) = range.start().unwrap_or_default();
-                    for (row, column, value) in range.used_cells() {
-                        text.add((top + row as u32, left + column as u32), value)?;
-                    }
-                    sheets.push((name, text.finish_sheet()));
-                }
+        let read = || match limits::check(&file, &options.limits)? {
+            WorkbookFormat::Excel(features) => excel::read(&file, features, options),
+            WorkbookFormat::OpenDocument => open_document::read(&file, options),
+        };
+        // The libraries do not promise to survive every damaged file.
+        catch_unwind(AssertUnwindSafe(read))
+            .unwrap_or_else(|_| Err(damaged_error("its reader failed")))
+    }
+
+    /// Reads the sheets that the options ask for. `read_sheet` gets the name of each.
+    fn from_sheets(
+        sheets: &[calamine::Sheet],
+        options: &ReadOptions,
+        mut read_sheet: impl FnMut(&str, &mut SheetWriter) -> Result<(), ReadError>,
+    ) -> Result<Self, ReadError> {
+        let sheets: Vec<_> =
+            sheets.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).collect();
+        if sheets.len() > limits::MAX_SHEETS {
+            return Err(limits::too_large_error(&format!(
+                "has over {} sheets",
+                limits::MAX_SHEETS
+            )));
+        }
+        let mut book = Self {
+            names: sheets.iter().map(|sheet| sheet.name.clone()).collect(),
+            sheets: Vec::new(),
+            has_all_visible_sheets: options.sheet.is_none(),
+            decimal: options.decimal,
+        };
+        let (chosen, mut writer) = (book.chosen_sheet(options)?, SheetWriter::new(options));
+        for (position, sheet) in sheets.iter().enumerate() {
+            if chosen.map_or(sheet.visible == SheetVisible::Visible, |chosen| chosen == position) {
+                read_sheet(&sheet.name, &mut writer)?;
+                book.sheets.push((position, writer.finish_sheet()?.into_bytes().into()));
             }
         }
-        sheets.retain(|(_, text)| !text.is_empty());
-        Ok(Self { sheets })
+        Ok(book)
+    }
+
+    fn chosen_sheet(&self, options: &ReadOptions) -> Result<Option<usize>, ReadError> {
+        let find = |chosen: &String| {
+            find_by_name_or_number(&self.names, chosen).ok_or_else(|| {
+                let (chosen, names) = (quoted(chosen), quoted_names(&self.names));
+                ReadError::fatal(format!("no sheet is called {chosen}: there are {names}"))
+            })
+        };
+        options.sheet.as_ref().map(find).transpose()
+    }
+
+    /// Whether these options need nothing that was not read.
+    pub fn serves(&self, options: &ReadOptions) -> bool {
+        let has_sheets = match self.chosen_sheet(options) {
+            Ok(Some(chosen)) => self.sheets.iter().any(|&(position, _)| position == chosen),
+            _ => self.has_all_visible_sheets,
+        };
+        has_sheets && self.decimal == options.decimal
     }
 
     /// Opens the only sheet that holds a list. A sheet of notes does not count as a list, but a
     /// sheet with an unclear header does.
     pub fn into_source(self, options: &ReadOptions) -> Result<Source, ReadError> {
         let with_tabs = ReadOptions { separator: Some('\t'), ..options.clone() };
+        let chosen = self.chosen_sheet(options)?;
         let mut lists = Vec::new();
-        for (name, text) in self.sheets {
-            let mut text = TextReader::new(Cursor::new(text), InputKind::File, None)?;
+        for (position, text) in self.sheets {
+            if chosen.is_some_and(|chosen| chosen != position) {
+                continue;
+            }
+            let mut text =
+                TextReader::new(Cursor::new(text), InputKind::File, None)?.within(options.limits);
             match Table::open(&mut text, &with_tabs) {
                 Err(ReadError::NoItems(_)) => {}
-                table => lists.push((name, table.map(|table| Records::Table(table, text)))),
+                table => lists.push((
+                    self.names[position].clone(),
+                    table.map(|table| Records::Table(table, text)),
+                )),
             }
         }
-        if let [(first, _), _, ..] = &lists[..] {
-            let readable = lists.iter().find(|(_, list)| list.is_ok());
-            let suggested = readable.map_or(first, |(name, _)| name).clone();
+        if lists.len() > 1 {
             let names = lists.into_iter().map(|(name, _)| name).collect();
-            return Err(ReadError::fatal(Doubt::SeveralSheets { names, suggested }));
+            return Err(ReadError::fatal(Doubt::SeveralSheets { names }));
         }
         let (name, records) = lists.pop().ok_or(ReadError::NoItems(options.axes))?;
         Ok(Source { records: records?, note: Some(Note::Sheet(name)) })
     }
-}
-
-fn sheets_to_read(
-    sheets: &[calamine::Sheet],
-    options: &ReadOptions,
-) -> Result<Vec<String>, ReadError> {
-    let sheets = sheets.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
-    if sheets.clone().count() > limits::MAX_SHEETS {
-        return Err(limits::too_large_error(&format!("has over {} sheets", limits::MAX_SHEETS)));
-    }
-    let Some(chosen) = &options.sheet else {
-        let visible = sheets.filter(|sheet| sheet.visible == SheetVisible::Visible);
-        return Ok(visible.map(|sheet| sheet.name.clone()).collect());
-    };
-    let mut names: Vec<_> = sheets.map(|sheet| sheet.name.clone()).collect();
-    let Some(position) = find_by_name_or_number(&names, chosen) else {
-        return Err(ReadError::fatal(format!(
-            "no sheet is called {}: there are {}",
-            quoted(chosen),
-            quoted_names(&names)
-        )));
-    };
-    Ok(vec![names.swap_remove(position)])
 }
 
 fn damaged_error(error: impl ToString) -> ReadError {

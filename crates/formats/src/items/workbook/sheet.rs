@@ -1,75 +1,163 @@
-//! Writes a sheet's cells as text with tabs.
+//! Gathers a sheet's cells, and writes them as text with tabs.
+
+use std::collections::BTreeMap;
 
 use calamine::Data;
 use packline_api::exact::Decimal;
 
-use super::limits::{MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, too_large_error};
+use super::formula::Calculator;
+use super::limits::{MAX_COLUMNS, MAX_ROWS, too_large_error};
 use super::{ReadError, damaged_error};
-use crate::DecimalMark;
+use crate::{DecimalMark, Limits, ReadOptions, Unit};
 
-pub struct SheetText {
-    text: String,
-    /// The row and the column at which the text ends.
-    end: (u32, u32),
-    /// The length of the earlier sheets' text. The total length is limited, because a small file
-    /// can repeat one shared string in any number of cells.
-    earlier_bytes: usize,
-    mark: Option<DecimalMark>,
+/// The text of a cell whose formula has no saved value and cannot be calculated here. The cell must
+/// not stay empty, because an empty quantity would count as 1.
+pub const UNCALCULATED: &str = "a formula with no saved value";
+
+/// A row and a column, both from 0.
+pub type Position = (u32, u32);
+pub type Cells = BTreeMap<Position, Value>;
+
+#[derive(Clone)]
+pub enum Value {
+    /// A number, with the unit that its format shows.
+    Number(f64, Option<Unit>),
+    Text(String),
+    /// A formula that has no saved value.
+    Formula(String),
 }
 
-impl SheetText {
-    pub fn new(mark: Option<DecimalMark>) -> Self {
-        Self { text: String::new(), end: (0, 0), earlier_bytes: 0, mark }
+impl Value {
+    pub fn of(data: &Data) -> Self {
+        match data {
+            Data::Float(number) => Self::Number(*number, None),
+            // Typing 3/4 gives a date, which must not be read as its serial number.
+            Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => {
+                Self::Text("a date".to_owned())
+            }
+            data => Self::Text(data.to_string().replace(char::is_control, " ").trim().to_owned()),
+        }
     }
 
-    /// Appends a cell. Cells must come row by row, from left to right.
-    pub fn add(&mut self, (row, column): (u32, u32), value: &Data) -> Result<(), ReadError> {
-        let cell_text = self.cell_text(value);
-        if cell_text.is_empty() {
-            return Ok(());
-        }
-        if row >= MAX_ROWS
-            || column >= MAX_COLUMNS
-            || ((row, column) <= self.end && !self.text.is_empty())
+    fn has_a_number(&self) -> bool {
+        !matches!(self, Self::Text(text) if !text.starts_with(char::is_numeric))
+    }
+}
+
+pub struct SheetWriter {
+    cells: Cells,
+    units: Vec<(Position, Unit)>,
+    /// The first cell and the last row of each merged range.
+    merges: Vec<(Position, u32)>,
+    /// The length of all sheets' text. It is limited, because a small file can repeat one shared
+    /// string in any number of cells.
+    bytes: u64,
+    mark: Option<DecimalMark>,
+    limits: Limits,
+}
+
+impl SheetWriter {
+    pub fn new(options: &ReadOptions) -> Self {
+        let (cells, units, merges) = Default::default();
+        Self { cells, units, merges, bytes: 0, mark: options.decimal, limits: options.limits }
+    }
+
+    pub fn add(&mut self, position: Position, value: Value) -> Result<(), ReadError> {
+        let length = match &value {
+            Value::Text(text) if text.is_empty() => return self.limits.check_time(),
+            Value::Text(text) => text.len(),
+            Value::Number(..) | Value::Formula(_) => 1,
+        };
+        self.count_bytes(length + 1)?;
+        if position.0 >= MAX_ROWS
+            || position.1 >= MAX_COLUMNS
+            || self.cells.insert(position, value).is_some()
         {
             return Err(damaged_error("a cell is out of place"));
-        }
-        let tabs = if row == self.end.0 { column - self.end.1 } else { column };
-        self.text.extend(std::iter::repeat_n('\n', (row - self.end.0) as usize));
-        self.text.extend(std::iter::repeat_n('\t', tabs as usize));
-        self.text += &cell_text;
-        self.end = (row, column);
-        if (self.earlier_bytes + self.text.len()) as u64 > MAX_UNPACKED_BYTES {
-            return Err(too_large_error(&format!(
-                "has over {} MiB of text",
-                MAX_UNPACKED_BYTES >> 20
-            )));
         }
         Ok(())
     }
 
-    /// Returns the text of the current sheet, and starts the next.
-    pub fn finish_sheet(&mut self) -> String {
-        self.earlier_bytes += self.text.len();
-        self.end = (0, 0);
-        std::mem::take(&mut self.text)
+    pub fn set_unit(&mut self, position: Position, unit: Unit) {
+        if self.cells.contains_key(&position) {
+            self.units.push((position, unit));
+        }
     }
 
-    fn cell_text(&self, value: &Data) -> String {
+    pub fn merge_down(&mut self, first: Position, last_row: u32) {
+        self.merges.push((first, last_row));
+    }
+
+    /// Returns the text of the current sheet, and starts the next.
+    pub fn finish_sheet(&mut self) -> Result<String, ReadError> {
+        for (position, number) in Calculator::new(&self.cells).calculate_all() {
+            self.cells.insert(position, Value::Number(number, None));
+        }
+        for (position, unit) in std::mem::take(&mut self.units) {
+            if let Some(Value::Number(_, shown)) = self.cells.get_mut(&position) {
+                *shown = Some(unit);
+            }
+        }
+        self.fill_merged_cells()?;
+        let (mut text, mut end) = (String::new(), (0, 0));
+        for ((row, column), value) in std::mem::take(&mut self.cells) {
+            let (lines, tabs) =
+                if row == end.0 { (0, column - end.1) } else { (row - end.0, column) };
+            self.count_bytes(((lines + tabs) as usize).saturating_sub(1))?;
+            text.extend(std::iter::repeat_n('\n', lines as usize));
+            text.extend(std::iter::repeat_n('\t', tabs as usize));
+            text += &self.cell_text(value);
+            end = (row, column);
+        }
+        self.limits.check_time().map(|()| text)
+    }
+
+    /// Copies a merged cell into each of its rows that has a number of its own. A row without one is
+    /// no further item: it is the lower half of a header or of a tall row.
+    fn fill_merged_cells(&mut self) -> Result<(), ReadError> {
+        let with_numbers = self.cells.iter().filter(|(_, value)| value.has_a_number());
+        let mut rows: Vec<_> = with_numbers.map(|(&(row, _), _)| row).collect();
+        rows.dedup();
+        for (first, last_row) in std::mem::take(&mut self.merges) {
+            let Some(value) = self.cells.get(&first).cloned() else { continue };
+            let below = &rows[rows.partition_point(|&row| row <= first.0)..];
+            for &row in below.iter().take_while(|&&row| row <= last_row) {
+                self.cells.remove(&(row, first.1));
+                self.add((row, first.1), value.clone())?;
+            }
+            self.limits.check_time()?;
+        }
+        Ok(())
+    }
+
+    fn count_bytes(&mut self, bytes: usize) -> Result<(), ReadError> {
+        self.bytes += bytes as u64;
+        let limit = self.limits.text_bytes.min(self.limits.workbook_bytes);
+        if self.bytes > limit {
+            return Err(too_large_error(&format!("has over {} MiB of text", limit >> 20)));
+        }
+        self.limits.check_time()
+    }
+
+    fn cell_text(&self, value: Value) -> String {
         match value {
             // A spreadsheet shows 15 digits. Any further digits are rounding errors.
-            Data::Float(number) => {
+            Value::Number(number, unit) => {
                 let rounded = format!("{number:.14e}").parse::<Decimal>();
                 let text =
                     rounded.map_or_else(|_| format!("{number:e}"), |rounded| rounded.to_string());
-                if self.mark == Some(DecimalMark::Comma) { text.replace('.', ",") } else { text }
+                let text = if self.mark == Some(DecimalMark::Comma) {
+                    text.replace('.', ",")
+                } else {
+                    text
+                };
+                unit.map_or_else(|| text.clone(), |unit| format!("{text} {unit}"))
             }
-            // Typing 3/4 gives a date, which must not be read as its serial number.
-            Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => "a date".to_owned(),
-            value => match value.to_string().replace(char::is_control, " ").trim() {
-                text if text.starts_with('"') => format!("\"{}\"", text.replace('"', "\"\"")),
-                text => text.to_owned(),
-            },
+            Value::Text(text) if text.starts_with('"') => {
+                format!("\"{}\"", text.replace('"', "\"\""))
+            }
+            Value::Text(text) => text,
+            Value::Formula(_) => UNCALCULATED.to_owned(),
         }
     }
 }

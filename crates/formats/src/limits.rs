@@ -1,0 +1,63 @@
+//! Limits on what reading one file may cost.
+
+use std::time::{Duration, Instant};
+
+use crate::ReadError;
+
+/// By default, text of any length is read as a stream. A server reads files within less.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// The most text in a file once it is unpacked, or in the cells of a workbook.
+    pub(crate) text_bytes: u64,
+    /// The longest line, or JSON value, that can be one item or job.
+    pub(crate) row_bytes: usize,
+    pub(crate) columns: usize,
+    /// The most that the parts of a workbook unpack to.
+    pub(crate) workbook_bytes: u64,
+    deadline: Option<Instant>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            text_bytes: u64::MAX,
+            row_bytes: 64 << 10,
+            columns: usize::MAX,
+            workbook_bytes: 128 << 20,
+            deadline: None,
+        }
+    }
+}
+
+impl Limits {
+    /// The limits for a stranger's file. They bound the memory, and the work for one row. `time`
+    /// bounds the rest of the work, and starts now.
+    pub fn for_a_server(time: Duration) -> Self {
+        Self {
+            text_bytes: 4 << 20,
+            row_bytes: 8 << 10,
+            columns: 128,
+            workbook_bytes: 16 << 20,
+            deadline: Instant::now().checked_add(time),
+        }
+    }
+
+    pub fn check_time(&self) -> Result<(), ReadError> {
+        match self.deadline {
+            Some(deadline) if Instant::now() > deadline => Err(ReadError::fatal(
+                "the file takes too long to read: save only the list, in a file of its own",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn check_text(&self, bytes: u64) -> Result<(), ReadError> {
+        if bytes > self.text_bytes {
+            let mebibytes = self.text_bytes >> 20;
+            return Err(ReadError::fatal(format!(
+                "the file has over {mebibytes} MiB of text: split it"
+            )));
+        }
+        self.check_time()
+    }
+}
