@@ -225,6 +225,17 @@ pub const LOADS: &[Load] = &[
         },
     },
     Load {
+        name: "doubtful-files",
+        prepare: |_| {},
+        // Each column raises a doubt, so the file is tried again until the time for it is up.
+        run: |client, until| {
+            let names: String = (0..120).map(|n| format!(",sets {n}")).collect();
+            let rows = format!("\n9,9{}", ",1".repeat(120)).repeat(9_999);
+            let file = format!("w,h{names}{rows}\n9,9{}", ",2".repeat(120));
+            repeat(client, until, 16, "POST", |_| "/v1/read".into(), &file);
+        },
+    },
+    Load {
         name: "slow-items",
         prepare: full_pallet,
         run: |client, until| {

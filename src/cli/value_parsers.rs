@@ -53,16 +53,12 @@ where
 #[derive(Clone, Copy)]
 pub struct Choices<T: 'static>(pub &'static [(&'static str, T, Option<&'static str>)]);
 
-impl<T: Copy + PartialEq + Send + Sync> Choices<T> {
+impl<T: Copy + Send + Sync> Choices<T> {
     pub fn parser(self) -> impl TypedValueParser<Value = T> {
         let names = self.0.iter().map(|&(name, _, help)| PossibleValue::new(name).help(help));
         PossibleValuesParser::new(names).try_map(move |given| {
             let choice = self.0.iter().find(|(name, ..)| *name == given);
             choice.map(|&(_, value, _)| value).ok_or("there is no such choice")
         })
-    }
-
-    pub fn name_of(self, wanted: T) -> &'static str {
-        self.0.iter().find(|(_, value, _)| *value == wanted).map_or("", |(name, ..)| name)
     }
 }

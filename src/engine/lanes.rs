@@ -30,6 +30,8 @@ pub struct Lanes {
     pub reorders: Turns,
     /// Reading lists from the store, and drawing pictures.
     pub reads: Turns,
+    /// Reading the files that clients send. It has few turns, because each may take much memory.
+    pub files: Turns,
     /// Copies of a bin's items that wait to be drawn.
     pub bin_copies: Turns,
     /// The steps that delete old history. There is one turn, because commits wait for each step.
@@ -47,8 +49,10 @@ impl Lanes {
         // is busy with a reorder.
         let bin_copies = Turns::new(at_once + READERS);
         let (reads, prunes) = (Turns::new(READERS), Turns::new(1));
+        let files = Turns::new(3);
         Self {
             short,
+            files,
             long,
             bodies,
             loads,

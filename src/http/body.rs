@@ -1,4 +1,4 @@
-//! Reads a JSON body, within the limits.
+//! Reads a body of JSON or a file, within the limits.
 
 use std::sync::Arc;
 
@@ -99,6 +99,18 @@ impl RawBody {
         }
         let _turn = app.engine.lanes().bodies.take(self.holder).await;
         tokio::task::block_in_place(work)
+    }
+}
+
+/// A file of any media type, with the permit of a large body.
+pub struct FileBody(pub Vec<u8>, pub Option<BodyPermit>);
+
+impl FromRequest<Arc<App>> for FileBody {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
+        let (head, body) = request.into_parts();
+        RawBody::receive(head, body, app).await.map(|body| Self(body.bytes, body.permit))
     }
 }
 

@@ -23,6 +23,7 @@ mod params;
 mod pictures;
 mod plain_text;
 mod problem;
+mod read;
 mod routes;
 mod server;
 mod sessions;
@@ -99,6 +100,7 @@ fn router(app: Arc<App>) -> Router {
         .merge(sessions::routes())
         .merge(items::routes())
         .merge(pack::routes())
+        .merge(read::routes())
         .merge(jobs::routes())
         .merge(hosts::routes())
         .merge(outages::routes())

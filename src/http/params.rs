@@ -70,6 +70,22 @@ pub fn parse_query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
     })
 }
 
+/// Parses a query whose `repeated` parameters may come several times, and returns their values
+/// apart. axum's parser accepts each name only once.
+pub fn parse_query_with_lists<T: DeserializeOwned, const N: usize>(
+    uri: &Uri,
+    repeated: [&str; N],
+) -> Result<(T, [Vec<String>; N])> {
+    let mut others: Vec<(String, String)> = parse_query(uri)?;
+    let lists = repeated.map(|repeated_name| {
+        others.extract_if(.., |(name, _)| name == repeated_name).map(|(_, value)| value).collect()
+    });
+    let others = url::form_urlencoded::Serializer::new(String::new()).extend_pairs(others).finish();
+    let uri =
+        format!("/?{others}").parse().map_err(|_| Problem::invalid("the query is too long"))?;
+    Ok((parse_query(&uri)?, lists))
+}
+
 /// The query of a route that has no parameters. Any parameter is refused.
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -22,6 +22,7 @@ mod operations;
 mod origins;
 mod pack;
 mod problems;
+mod read;
 mod reorder;
 mod retention;
 mod retry_keys;

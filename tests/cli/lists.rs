@@ -84,7 +84,7 @@ fn the_flag_that_is_offered_gives_the_right_items() {
         ("ragged-tabs.tsv", "line 2: cell 3", "4 450x200, 1 600x400, 3 800x300"),
         (
             "unknown-header.csv",
-            "\"Длина, мм\", \"Ширина, мм\"",
+            "Деталь  Длина, мм  Ширина, мм",
             "3 полка 468x280, 2 стенка 500x300",
         ),
     ] {

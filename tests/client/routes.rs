@@ -67,6 +67,17 @@ fn a_packing_keeps_its_decimals_exact() {
 }
 
 #[test]
+fn a_file_is_read_again_with_the_query_of_a_remedy() {
+    let server = Server::start();
+    let client = client_of(&server.url);
+    let file = b"w;h;Darab\n1,5;2;4";
+    let doubtful = client.read(file, &Default::default()).unwrap();
+    let reading = client.read(file, &doubtful.doubts[0].remedies[0].query).unwrap();
+    let item = &reading.materials[0].items[0];
+    assert_eq!((item.size[0].to_string(), item.quantity), ("1.5".to_owned(), Some(4.into())));
+}
+
+#[test]
 fn items_are_removed_and_bins_are_closed() {
     let server = Server::start();
     let atlas = create_bins(&client_of(&server.url));

@@ -47,6 +47,7 @@ mod page;
 mod problem;
 mod prune;
 mod query;
+mod read;
 mod session;
 mod stock;
 mod time;
@@ -88,6 +89,10 @@ pub use query::boolean;
 pub use query::{
     ArrayListing, ArrayQuery, BinPictureQuery, BinQuery, ItemQuery, JobOrder, JobQuery,
     MeshPictureQuery, SchedulePictureQuery, SessionQuery, UsageQuery, WaitUntil,
+};
+pub use read::{
+    FileContents, ReadColumn, ReadDoubt, ReadLine, ReadMaterial, ReadQuery, ReadRemedy, ReadTable,
+    ReadingView,
 };
 pub use session::{
     AlgorithmUse, AlgorithmView, GuaranteeView, Kind, PackingStats, Rotate, SessionRequest,

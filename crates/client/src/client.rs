@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use packline_api::{
-    AccessView, AlgorithmView, NewToken, PackRequest, PackingView, SessionQuery, SessionRequest,
-    SessionView, TokenRequest, TokenView,
+    AccessView, AlgorithmView, NewToken, PackRequest, PackingView, ReadQuery, ReadingView,
+    SessionQuery, SessionRequest, SessionView, TokenRequest, TokenView,
 };
 use ureq::http::{HeaderValue, StatusCode};
 
@@ -104,6 +104,12 @@ impl Client {
     /// ```
     pub fn pack(&self, request: &PackRequest) -> Result<Received<PackingView>> {
         self.transport.post("/v1/pack", request)
+    }
+
+    /// Reads a list of items or a stock from the bytes of a file, and stores nothing. A doubt about
+    /// the file is part of the answer, and is no error.
+    pub fn read(&self, file: &[u8], query: &ReadQuery) -> Result<Received<ReadingView>> {
+        self.transport.post_file(&Parameters::of(query).append_to("/v1/read"), file)
     }
 
     /// Lists the algorithms, with their guarantees for items whose sides are at most `1/m` of the

@@ -92,6 +92,11 @@ impl Transport {
         self.call(&Method::POST, path, &to_json(body))
     }
 
+    pub fn post_file<T: DeserializeOwned>(&self, path: &str, file: &[u8]) -> Result<Received<T>> {
+        let send = || self.send_as(&Method::POST, path, "application/octet-stream", file);
+        self.with_retries(|| self.read_json(send()?))
+    }
+
     pub fn put<T: DeserializeOwned>(
         &self,
         path: &str,
@@ -169,15 +174,25 @@ impl Transport {
         result
     }
 
-    /// Makes one attempt. Any status but a success is an error.
     fn send_once(&self, method: &Method, path: &str, json: &[u8]) -> Result<Response<Body>> {
+        self.send_as(method, path, "application/json", json)
+    }
+
+    /// Makes one attempt. Any status but a success is an error.
+    fn send_as(
+        &self,
+        method: &Method,
+        path: &str,
+        media_type: &str,
+        body: &[u8],
+    ) -> Result<Response<Body>> {
         let mut request = Request::builder().method(method).uri(format!("{}{path}", self.server));
         if let Some(authorization) = &self.authorization {
             request = request.header(header::AUTHORIZATION, authorization);
         }
-        let response = match json {
+        let response = match body {
             [] => self.run(request.body(())),
-            _ => self.run(request.header(header::CONTENT_TYPE, "application/json").body(json)),
+            _ => self.run(request.header(header::CONTENT_TYPE, media_type).body(body)),
         };
         let response = response.map_err(|error| self.network_error(error))?;
         let (status, retry_after) = (response.status(), retry_after(&response));

@@ -28,6 +28,8 @@ pub struct ReadOptions {
     /// The unit in which a setting was given. Unless `unit` is set, a length that names a unit must
     /// name this one.
     pub expected_unit: Option<Unit>,
+    /// The same for weights and `weight_unit`.
+    pub expected_weight_unit: Option<Unit>,
 
     pub format: Option<ListFormat>,
     pub encoding: Option<&'static Encoding>,

@@ -4,6 +4,8 @@ use crate::columns::Role;
 
 #[derive(Clone, Debug, Default)]
 pub struct Preview {
+    /// The name of the workbook's sheet.
+    pub sheet: Option<String>,
     pub header_line: Option<u64>,
     /// Each column's heading, which may be empty, and what the column gives.
     pub columns: Vec<(String, Option<Role>)>,

@@ -49,6 +49,7 @@ impl StockSize {
 pub struct StockFile {
     pub(crate) sizes: Vec<StockSize>,
     pub(crate) unit: Option<Unit>,
+    pub(crate) weight_unit: Option<Unit>,
     pub(crate) has_inch_notation: bool,
 }
 
@@ -73,9 +74,9 @@ impl StockFile {
                     "a file of stock may have at most {MAX_ROWS} rows"
                 )));
             }
-            if row.quantity > 0 {
+            if let Some(request) = row.stock {
                 let material = reader.materials()[row.material].clone();
-                sizes.push(StockSize { request: row.into_stock(), material });
+                sizes.push(StockSize { request: *request, material });
             }
         }
         if sizes.is_empty() {
@@ -83,7 +84,12 @@ impl StockFile {
                 "it has no stock: give a row with a size, and a count above 0 or none",
             ));
         }
-        Ok(Self { sizes, unit: reader.unit(), has_inch_notation: reader.has_inch_notation() })
+        Ok(Self {
+            sizes,
+            unit: reader.unit(),
+            weight_unit: reader.weight_unit(),
+            has_inch_notation: reader.has_inch_notation(),
+        })
     }
 }
 

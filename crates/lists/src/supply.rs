@@ -34,6 +34,8 @@ pub struct Supply {
     unit: Option<Unit>,
     /// The unit of `gap`, `trim` or `max_height`, which is used if the bins name none.
     fallback_unit: Option<Unit>,
+    /// The unit of the weights in a file of stock.
+    weight_unit: Option<Unit>,
     pub(crate) has_inch_notation: bool,
     /// Whether the settings are those of an existing session, which the user cannot change.
     is_from_existing_session: bool,
@@ -71,6 +73,7 @@ impl Supply {
                 StockSource::File(name) => {
                     let file = read_stock(name, supply.unit)?;
                     supply.unit = file.unit;
+                    supply.weight_unit = supply.weight_unit.or(file.weight_unit);
                     supply.has_inch_notation |= file.has_inch_notation;
                     supply.stock.extend(file.sizes);
                 }
@@ -152,9 +155,11 @@ impl Supply {
             bin_sizes: self.bin_sizes(),
             rotate: if algorithm_takes_rules { *rotate } else { Some(Rotate::None) },
             load_limits,
-            has_max_weight: max_weight.is_some(),
+            has_max_weight: max_weight.is_some()
+                || self.stock.iter().any(|size| size.request.max_weight.is_some()),
             unit: self.unit,
             expected_unit: self.fallback_unit,
+            expected_weight_unit: self.weight_unit,
             ..user_options
         }
     }

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use packline_api::exact::Decimal;
 use packline_api::{ItemRequest, ItemView, SessionRequest};
-use packline_formats::{Grouping, InputKind, Problem, Purpose, ReadOptions, Remedy, Row};
+use packline_formats::{InputKind, Problem, Purpose, ReadOptions, Row};
 
 use super::*;
 
@@ -46,12 +46,11 @@ fn pack(
         unit: None,
     };
     let options = ReadOptions { purpose: Purpose::Stock, ..ReadOptions::default() };
-    let read_stock = |text: &&str, _| {
-        Ok::<_, ListError>(StockFile::read(text.as_bytes(), None, &options).unwrap())
-    };
+    let read_stock =
+        |text: &&str, _| Ok::<_, ListError>(StockFile::read(text.as_bytes(), &options).unwrap());
     let supply = Supply::new(request, read_stock).unwrap();
     let input = (Cursor::new(items.to_owned()), InputKind::File);
-    let mut list = List::open("items".into(), input, None, ReadOptions::default(), supply).unwrap();
+    let mut list = List::open("items".into(), input, ReadOptions::default(), supply).unwrap();
     let (mut log, mut create_placer) =
         (Log::default(), |settings, _: Option<&str>| LocalPlacer::new(&settings, 0));
     let packed = pack_list(&mut list, Order::AsListed, &mut create_placer, &mut log);
@@ -69,7 +68,7 @@ fn rows_that_come_from_no_file_are_packed_with_their_quantities() {
             ListPacker::new(&supply, (&[], false), order, &mut create_placer, &mut log).unwrap();
         for (line, length, quantity) in [(1, 100, 3), (2, 200, 3), (3, 400, 2)] {
             let item = ItemRequest { size: vec![Decimal::from(length)], ..ItemRequest::default() };
-            let row = Row { line, item, quantity, has_quantity: true, cost: None, material: 0 };
+            let row = Row { line, item, quantity, stock: None, material: 0 };
             packer.add_row(row, &[]).unwrap();
         }
         let (summary, _) = packer.finish().unwrap().remove(0);
@@ -102,6 +101,5 @@ fn packing_fails_at_the_start_if_two_materials_share_a_limited_stock() {
     let (log, packed) = pack("length,material\n6,oak\n6,ash", "length,qty\n10,2");
     let error = packed.err().unwrap();
     assert_eq!(error.to_string(), "the stock 10 has a count, and may be oak or ash");
-    assert_eq!(error.remedies(), [Remedy::Materials(Grouping::Together)]);
     assert!(log.is_empty());
 }

@@ -15,7 +15,7 @@ use super::arrays::tasks_of;
 use crate::fairness::Holder;
 use crate::http::current_mesh::CurrentMesh;
 use crate::http::pages::{JsonText, PageSize};
-use crate::http::params::{Path, first_index, parse_query, time};
+use crate::http::params::{Path, first_index, parse_query_with_lists, time};
 use crate::http::{Action, AppState, Caller, Problem, Result, Routes};
 use crate::store::{JobFilter, StartCursor};
 
@@ -66,21 +66,9 @@ struct JobQuery {
 }
 
 impl JobQuery {
-    /// Parses the query. The parameters that may be repeated are taken out first, because axum's
-    /// parser accepts each name only once.
     fn of(uri: &Uri) -> Result<Self> {
-        let mut others: Vec<(String, String)> = parse_query(uri)?;
-        let [state, label] = ["state", "label"].map(|repeated_name| {
-            others
-                .extract_if(.., |(name, _)| name == repeated_name)
-                .map(|(_, value)| value)
-                .collect()
-        });
-        let others =
-            url::form_urlencoded::Serializer::new(String::new()).extend_pairs(others).finish();
-        let uri =
-            format!("/?{others}").parse().map_err(|_| Problem::invalid("the query is too long"))?;
-        Ok(Self { state, label, ..parse_query(&uri)? })
+        let (others, [state, label]) = parse_query_with_lists(uri, ["state", "label"])?;
+        Ok(Self { state, label, ..others })
     }
 
     fn filter(&self, now: Millis) -> Result<JobFilter> {

@@ -61,7 +61,8 @@ fn add_path_parameters(path: &str, operation: &mut Operation) {
 }
 
 fn add_problems(path: &str, operation: &mut Operation, is_write: bool) {
-    let (has_access_check, has_body) = (needs_token(path), operation.request_body.is_some());
+    let has_access_check = needs_token(path);
+    let takes_json = operation.request_body.is_some() && path != "/v1/read";
     let can_conflict = path.starts_with("/v1/sessions") || path.starts_with("/v1/tokens");
     let has_any = |parts: &[&str]| parts.iter().any(|part| path.contains(part));
     let can_be_gone = has_any(&["/jobs/{", "/arrays/{", "/items/{", "/bins/{", "/events"])
@@ -83,7 +84,7 @@ fn add_problems(path: &str, operation: &mut Operation, is_write: bool) {
         (Code::WrongState, can_conflict, "The request conflicts with what is stored"),
         (Code::Gone, can_be_gone, "It was removed, or deleted with old history"),
         (Code::BodyTooLarge, is_write, "The body is too large"),
-        (Code::NotJson, has_body, "The body is not application/json"),
+        (Code::NotJson, takes_json, "The body is not application/json"),
         (Code::Invalid, path.starts_with("/v1/"), "The request is not valid"),
         (Code::Internal, has_access_check, "A fault of the server, or damaged data"),
         (Code::Overloaded, true, "Overloaded, or storage is down; see Retry-After"),

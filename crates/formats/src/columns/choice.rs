@@ -48,7 +48,8 @@ impl ColumnChoice {
             let is_group = name.trim().eq_ignore_ascii_case(Role::Group.name());
             Heading::new(name).role.or(is_group.then_some(Role::Group)).ok_or(
                 "use x, y, z, size, id, qty, weight, rotate, can-rotate, grain, material, thickness, \
-                 enabled, fragile, stackable, max-load, group or cost, or - to skip a column",
+                 enabled, fragile, stackable, max-load, group, cost, max-weight, tare or trim, \
+                 or - to skip a column",
             )
         };
         match text.split_once('=') {

@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::role::Role;
 use super::vocabulary::{
-    ABOUT_QUANTITY, COUNTED_THINGS, FINISHED, OTHER_SUBJECTS, RAW, SUBJECTS, Words, role_by_name,
-    split_words,
+    ABOUT_COST, ABOUT_QUANTITY, COUNTED_THINGS, FINISHED, OTHER_SUBJECTS, RAW, SUBJECTS, Words,
+    role_by_name, split_words,
 };
 use crate::numbers::Unit;
 use crate::quoted;
@@ -161,6 +161,11 @@ fn role_and_stage(words: &[String]) -> Option<(Role, SizeStage)> {
         }
         None if joined_without(&[SUBJECTS, Words("board sheet stock")]) == "material" => {
             Some(Role::Material)
+        }
+        None if role_by_name(&joined_without(&[SUBJECTS, OTHER_SUBJECTS, ABOUT_COST]))
+            == Some(Role::Cost) =>
+        {
+            Some(Role::Cost)
         }
         role => role.or_else(|| side_marked_by(FINISHED)),
     };

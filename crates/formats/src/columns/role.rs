@@ -58,11 +58,20 @@ pub enum Role {
     /// No name in a table has this role by itself, because a `Group` column may mean anything.
     Group,
     Cost,
+    /// The most that a bin weighs with its items.
+    MaxWeight,
+    Tare,
+    Trim,
 }
 
 impl Role {
     pub fn is_side(self) -> bool {
         self <= Self::Size
+    }
+
+    /// Whether only a bin has it.
+    pub fn is_of_a_bin(self) -> bool {
+        self >= Self::MaxWeight
     }
 
     /// Groups the roles that compete for the same part of an item, and returns one role that stands
@@ -109,6 +118,9 @@ impl Role {
             Self::MaxLoad => "max-load",
             Self::Group => "group",
             Self::Cost => "cost",
+            Self::MaxWeight => "max-weight",
+            Self::Tare => "tare",
+            Self::Trim => "trim",
         }
     }
 

@@ -108,6 +108,12 @@ const NAMES: &[(Role, &str)] = &[
         "cost price unitcost unitprice costeach priceeach costpersheet pricepersheet costperunit \
          priceperunit preis kosten prix cout prixunitaire",
     ),
+    (
+        Role::MaxWeight,
+        "maxweight maximumweight weightlimit maxgrossweight maxgewicht hochstgewicht poidsmax",
+    ),
+    (Role::Tare, "tare tareweight emptyweight tara leergewicht"),
+    (Role::Trim, "trim edgetrim besaumung"),
 ];
 
 /// Looks up a name whose words are joined without spaces.
@@ -124,6 +130,11 @@ pub const SUBJECTS: Words = Words("item part piece panel box parcel package prod
 /// Like [`SUBJECTS`], but a column with one of these words is used only if no plainer one exists.
 pub const OTHER_SUBJECTS: Words =
     Words("carton case cargo sprite image board sheet stock material");
+/// Words that may stand beside a name of a price, as in `Box cost SEK`.
+pub const ABOUT_COST: Words = Words(
+    "per each unit net in eur euro usd gbp chf sek nok dkk pln czk huf cad aud nzd jpy cny inr brl \
+     mxn zar",
+);
 /// Words that mark the size that is cut.
 pub const RAW: Words = Words("raw rough cutting cut blank roh zuschnitt dedebit debit brute brut");
 /// Words that mark the size that is left after trimming and edging.

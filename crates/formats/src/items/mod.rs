@@ -30,7 +30,6 @@ mod workbook;
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
-use packline_api::exact::Decimal;
 use packline_api::{ItemRequest, StockRequest};
 
 use self::layout::Layout;
@@ -55,10 +54,8 @@ pub struct Row {
     pub line: u64,
     pub item: ItemRequest,
     pub quantity: u64,
-    /// Whether the file gave the quantity.
-    pub has_quantity: bool,
-    /// The price of a size of stock. Items have none.
-    pub cost: Option<Decimal>,
+    /// The row as a size of bin, if the file is a stock and the row is not left out.
+    pub stock: Option<Box<StockRequest>>,
     /// A position in [`ItemReader::materials`].
     pub material: usize,
 }
@@ -243,6 +240,10 @@ impl ItemReader {
         self.parser.lengths.unit()
     }
 
+    pub fn weight_unit(&self) -> Option<Unit> {
+        self.parser.weights.unit()
+    }
+
     pub fn has_inch_notation(&self) -> bool {
         self.parser.has_inch_notation
     }
@@ -257,21 +258,7 @@ impl ItemReader {
 }
 
 impl Row {
-    /// The size of bin that a row of a file of stock gives.
-    pub fn into_stock(self) -> StockRequest {
-        let Self { item: ItemRequest { id, size, .. }, cost, .. } = self;
-        let count = self.has_quantity.then_some(self.quantity.into());
-        StockRequest { id, size, count, cost, ..StockRequest::default() }
-    }
-
     fn left_out(line: u64) -> Self {
-        Self {
-            line,
-            item: ItemRequest::default(),
-            quantity: 0,
-            has_quantity: true,
-            cost: None,
-            material: 0,
-        }
+        Self { line, item: ItemRequest::default(), quantity: 0, stock: None, material: 0 }
     }
 }

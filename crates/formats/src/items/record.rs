@@ -38,7 +38,8 @@ impl Record {
 
     /// The numeric cells that contain a point or a comma.
     pub fn numbers_with_marks(&self, axes: usize) -> impl Iterator<Item = &str> {
-        let others = [self.layout.weight, self.layout.quantity, self.layout.cost]
+        let Layout { weight, quantity, cost, max_weight, tare, trim, .. } = *self.layout;
+        let others = [weight, quantity, cost, max_weight, tare, trim]
             .into_iter()
             .filter_map(|column| self.nonempty_cell(column));
         self.sides(axes)

@@ -1,7 +1,7 @@
 //! Turns the cells of a record into an item with its quantity.
 
-use packline_api::ItemRequest;
 use packline_api::exact::Decimal;
+use packline_api::{ItemRequest, StockRequest};
 
 use super::Row;
 use super::decimal_marks::DecimalMarks;
@@ -20,7 +20,7 @@ const NO_LIMIT: Words = Words("unlimited inf infinite none na");
 pub struct RowParser {
     pub decimal_marks: DecimalMarks,
     pub lengths: UnitConverter,
-    weights: UnitConverter,
+    pub weights: UnitConverter,
     pub rules: RuleColumns,
     /// Whether some side was written with a fraction, or with the mark of inches or feet.
     pub has_inch_notation: bool,
@@ -37,7 +37,11 @@ impl RowParser {
         Self {
             decimal_marks: DecimalMarks::new(options.decimal, assumes_decimal_point),
             lengths,
-            weights: UnitConverter::new(Measure::Weight, options.weight_unit, None),
+            weights: UnitConverter::new(
+                Measure::Weight,
+                options.weight_unit,
+                options.expected_weight_unit,
+            ),
             rules: RuleColumns::default(),
             has_inch_notation: false,
             has_weights: false,
@@ -104,13 +108,40 @@ impl RowParser {
             item.weight = Some(Decimal::default());
         }
         let quantity = self.parse_quantity(record, options)?;
-        Ok(Row {
-            line: record.line,
-            item,
-            quantity: quantity.unwrap_or(1),
-            has_quantity: quantity.is_some(),
+        let stock = match options.purpose {
+            Purpose::Stock if quantity != Some(0) => {
+                Some(self.parse_stock(record, &item, quantity)?.into())
+            }
+            _ => None,
+        };
+        Ok(Row { line: record.line, item, quantity: quantity.unwrap_or(1), stock, material: 0 })
+    }
+
+    fn parse_stock(
+        &mut self,
+        record: &Record,
+        item: &ItemRequest,
+        count: Option<u64>,
+    ) -> Result<StockRequest, ReadError> {
+        let layout = &record.layout;
+        let mut weight_in = |column: Option<usize>| {
+            let column = column.filter(|&column| !means_no_limit(record.cell(column)));
+            column.map_or(Ok(None), |column| self.parse_weight(record, column))
+        };
+        let (max_weight, tare) = (weight_in(layout.max_weight)?, weight_in(layout.tare)?);
+        let trim = record.nonempty_cell(layout.trim).map(|(column, cell)| {
+            let trim = self.parse_number(record, column, cell)?;
+            self.lengths.convert(trim, record, column)
+        });
+        Ok(StockRequest {
+            id: item.id.clone(),
+            size: item.size.clone(),
+            count: count.map(Decimal::from),
+            trim: trim.transpose()?,
             cost: self.parse_cost(record)?,
-            material: 0,
+            max_weight,
+            tare,
+            _non_exhaustive: (),
         })
     }
 

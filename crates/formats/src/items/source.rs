@@ -31,7 +31,8 @@ impl Source {
 
     pub fn preview(mut self, options: &ReadOptions) -> Preview {
         if let Records::Table(table, mut text) = self.records {
-            return table.preview(&mut text, options);
+            let sheet = if let Some(Note::Sheet(name)) = self.note { Some(name) } else { None };
+            return Preview { sheet, ..table.preview(&mut text, options) };
         }
         let results = std::iter::from_fn(|| self.next_record(options).transpose());
         let records: Vec<_> = results.take(Preview::MAX_ROWS).flatten().collect();

@@ -22,6 +22,9 @@ pub struct Layout {
     pub weight: Option<usize>,
     pub rotate: Option<usize>,
     pub cost: Option<usize>,
+    pub max_weight: Option<usize>,
+    pub tare: Option<usize>,
+    pub trim: Option<usize>,
     pub group: Option<usize>,
     /// The columns that together name the material.
     pub material: Vec<usize>,
@@ -69,6 +72,9 @@ impl Layout {
             weight: first_with_role(&[Role::Weight, Role::OtherWeight]).filter(|_| !is_stock),
             rotate: first_with_role(&[Role::Rotate]).filter(|_| !is_stock),
             cost: cost.filter(|_| is_stock),
+            max_weight: first_with_role(&[Role::MaxWeight]).filter(|_| is_stock),
+            tare: first_with_role(&[Role::Tare]).filter(|_| is_stock),
+            trim: first_with_role(&[Role::Trim]).filter(|_| is_stock),
             group: first_with_role(&[Role::Group]).filter(|_| !is_stock),
             thickness: first_with_role(&[Role::Thickness])
                 .filter(|column| options.keeps_materials_apart() && !sides.contains(column)),
@@ -129,6 +135,9 @@ impl Layout {
         add(Role::Weight, self.weight.as_slice());
         add(Role::Rotate, self.rotate.as_slice());
         add(Role::Cost, self.cost.as_slice());
+        add(Role::MaxWeight, self.max_weight.as_slice());
+        add(Role::Tare, self.tare.as_slice());
+        add(Role::Trim, self.trim.as_slice());
         add(Role::Group, self.group.as_slice());
         add(Role::Material, &self.material);
         add(Role::Thickness, self.thickness.as_slice());
@@ -184,6 +193,7 @@ fn chosen_headings(
         if ignored.contains(&column) || heading.role.is_some_and(is_replaced) {
             (heading.role, heading.is_chosen) = (None, true);
         }
+        heading.role.take_if(|role| role.is_of_a_bin() && options.purpose == Purpose::Items);
     }
     for (role, name) in choices() {
         let column = find_by_name_or_number(names, name)

@@ -67,7 +67,13 @@ impl Table {
         let mut columns = self.layout.roles(options.axes);
         let width = rows.iter().map(|(_, cells)| cells.len()).max().unwrap_or(0);
         columns.resize(columns.len().max(width), Default::default());
-        Preview { header_line: self.header_line, columns, rows, skipped: self.title.into() }
+        Preview {
+            header_line: self.header_line,
+            columns,
+            rows,
+            skipped: self.title.into(),
+            sheet: None,
+        }
     }
 
     pub fn has_pending_lines(&self) -> bool {

@@ -18,8 +18,7 @@ fn instance(name: &str, sides: usize) -> ReadOptions {
 
 fn container(file: &str, options: &ReadOptions) -> Option<String> {
     let content =
-        DetectedFile::detect(Cursor::new(file.to_owned()), InputKind::Pipe, None, options, &[])
-            .unwrap();
+        DetectedFile::detect(Cursor::new(file.to_owned()), InputKind::Pipe, options).unwrap();
     Some(content.container()?.iter().map(Decimal::to_string).collect::<Vec<_>>().join("x"))
 }
 

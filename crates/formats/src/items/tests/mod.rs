@@ -7,6 +7,8 @@ mod workbooks;
 
 use std::io::{Cursor, Write};
 
+use packline_api::exact::Decimal;
+
 use super::*;
 use crate::{
     Axis, ColumnChoice, DecimalMark, Doubt, Inches, InputKind, ListFormat, LoadLimits, Remedy, Role,
@@ -24,14 +26,9 @@ fn columns(choices: &str, options: ReadOptions) -> ReadOptions {
 }
 
 fn open(bytes: impl Into<Vec<u8>>, options: ReadOptions) -> Result<ItemReader, ReadError> {
-    let bin_sizes = [vec![Decimal::from(100); options.axes]];
-    let file = DetectedFile::detect(
-        Cursor::new(bytes.into()),
-        InputKind::File,
-        None,
-        &options,
-        &bin_sizes,
-    )?;
+    let options =
+        ReadOptions { bin_sizes: vec![vec![Decimal::from(100); options.axes]], ..options };
+    let file = DetectedFile::detect(Cursor::new(bytes.into()), InputKind::File, &options)?;
     ItemReader::open(file, options)
 }
 
@@ -206,7 +203,7 @@ fn quantity_weight_and_rotate_are_read() {
 #[test]
 fn an_ambiguous_number_needs_another_number_or_an_option_to_show_its_mark() {
     let doubtful = "w;h\n5;6\n1,234;7";
-    assert_prefixes(read(doubtful), ["5x6", "stop: line 3: \"1,234\" is ambiguous"]);
+    assert_prefixes(read(doubtful), ["stop: line 3: \"1,234\" is ambiguous"]);
     for (decimal, row) in [(DecimalMark::Point, "1234x7"), (DecimalMark::Comma, "1.234x7")] {
         assert_eq!(
             read_with(doubtful, ReadOptions { decimal: Some(decimal), ..axes(2) }),
@@ -218,7 +215,7 @@ fn an_ambiguous_number_needs_another_number_or_an_option_to_show_its_mark() {
     assert_prefixes(read("w;h\n1.234;7"), ["stop: line 2"]);
     assert_prefixes(
         read("w\th\n1.234\t7\n2,5\t7"),
-        ["1.234x7", "stop: line 2: \"1.234\" was read as a decimal"],
+        ["stop: line 2: \"1.234\" was read as a decimal"],
     );
     assert_prefixes(read_with("12,5", axes(1)), ["stop: line 1"]);
     assert_eq!(

@@ -124,7 +124,7 @@ fn a_workbook_is_read_like_a_table_with_rows_for_lines() {
     }
     let unsaved =
         xlsx(&[("Parts", "w|h|qty\n1|2|<c><f>2*3</f></c>\n1|2|<c><f>2*3</f><v>6</v></c>")]);
-    assert_prefixes(read(zipped(&unsaved)), ["line 2: \"qty\" is \"a formula", "1x2 times 6"]);
+    assert_eq!(read(zipped(&unsaved)), ["1x2 times 6"; 2]);
 }
 
 #[test]
@@ -134,7 +134,7 @@ fn of_several_lists_one_must_be_chosen() {
         let sheet =
             |name: &str| read_with(&*file, ReadOptions { sheet: Some(name.to_owned()), ..axes(2) });
         let remedies = error_on_opening(&*file).doubt().unwrap().remedies();
-        assert_eq!(remedies, [Remedy::Sheet("Old parts".into())]);
+        assert_eq!(remedies, ["Old parts", "New"].map(|name| Remedy::Sheet(name.into())));
         assert_eq!(sheet("Old parts"), ["1x2"]);
         assert_eq!([sheet("new"), sheet("2")], [ROWS; 2]);
         assert_prefixes(
