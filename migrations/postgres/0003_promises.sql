@@ -78,6 +78,8 @@ ALTER TABLE progress ADD early_items BIGINT;
 ALTER TABLE progress ADD copied_items BIGINT;
 ALTER TABLE progress ADD placed_items BIGINT;
 ALTER TABLE sessions ADD max_open_bins BIGINT;
+-- In grid steps. A strip without side_y is a roll.
+ALTER TABLE sessions ADD edge_trim BIGINT NOT NULL DEFAULT 0;
 
 -- The items of a dynamic packing. The first columns are those of placements.
 CREATE TABLE items (

@@ -105,6 +105,8 @@ ALTER TABLE progress ADD early_items INTEGER;
 ALTER TABLE progress ADD copied_items INTEGER;
 ALTER TABLE progress ADD placed_items INTEGER;
 ALTER TABLE sessions ADD max_open_bins INTEGER;
+-- In grid steps. A strip without side_y is a roll.
+ALTER TABLE sessions ADD edge_trim INTEGER NOT NULL DEFAULT 0;
 
 -- The items of a dynamic packing. The first columns are those of placements.
 CREATE TABLE items (

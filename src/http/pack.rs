@@ -4,6 +4,7 @@ use axum::extract::State;
 use packline_api::{
     ItemRequest, PackFields, PackRequest, PackSettingsJson, PackingView, SessionRequest,
 };
+use packline_core::packing::Sides;
 use packline_session::{Accepted, CopyIds, PackingSettings};
 use serde_json::value::RawValue;
 use utoipa_axum::routes;
@@ -34,6 +35,7 @@ struct List {
     settings: PackingSettings,
     items: Batch<ItemRequest>,
     reorder: bool,
+    min_offcut: Option<Sides>,
 }
 
 /// Pack a list
@@ -61,13 +63,15 @@ impl List {
     async fn read(app: &App, mut body: RawBody) -> Result<Self> {
         let holder = body.holder;
         let parsing = body.read(app, |json, permit| {
-            let PackFields::<&RawValue> { items, reorder, min_offcut: _ } = parse(json)?;
+            let PackFields::<&RawValue> { items, reorder, min_offcut } = parse(json)?;
             let PackSettingsJson(settings) = parse(json)?;
             let settings: SessionRequest = parse(settings.as_bytes())?;
             let settings = PackingSettings::of_whole_list(&settings)?;
+            let min_offcut = min_offcut.map(|min| settings.min_offcut("min_offcut", Some(&min)));
+            let min_offcut = min_offcut.transpose()?;
             let ids = (IdempotencyKey(None), CopyIds::Repeated);
             let items = read_items(app, holder, &items, ids, permit)?;
-            Ok(Self { settings, items, reorder: reorder.unwrap_or(true) })
+            Ok(Self { settings, items, reorder: reorder.unwrap_or(true), min_offcut })
         });
         parsing.await
     }
@@ -76,7 +80,9 @@ impl List {
     fn answer(&self, must_stop: &dyn Fn() -> bool) -> Result<Option<JsonText>> {
         let packed = self.settings.pack_list(&self.items.valid_items(), self.reorder, must_stop)?;
         let Some(packed) = packed else { return Ok(None) };
-        let (bins, stats, guarantee) = (packed.bins(), packed.stats(), packed.guarantee());
+        let bins = packed.bins(self.min_offcut).map(|bin| (!must_stop()).then_some(bin));
+        let Some(bins) = bins.collect() else { return Ok(None) };
+        let (stats, guarantee) = (packed.stats(), packed.guarantee());
         let as_new = |value| Accepted { value, is_new: true };
         let answers = packed.results.into_iter().map(|result| result.map(as_new));
         let results = self.items.results(answers).collect();

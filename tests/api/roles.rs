@@ -40,6 +40,7 @@ const ROUTES: &str = r#"
     GET    ~/bins                  rula  bins
     GET    ~/bins/{n}              rula  bins
     GET    ~/bins/{n}/cuts         rula  bins
+    GET    ~/bins/{n}/offcuts      rula  bins
     GET    ~/bins/{n}/picture.svg  rula  bins
     GET    ~/history               rula  bins
     POST   ~/jobs                  ua    mesh {"size": [1, 1], "duration": 9}

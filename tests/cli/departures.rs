@@ -16,7 +16,7 @@ fn the_output_says_which_bin_was_closed_for_an_item() {
     let list = "id,length\na,6\nb,6\nc,4\nd,4\n";
     let ran = run("pack - --container 10 --max-open-bins 1", list, 0);
     let rows =
-        "index,id,bin,x,size_x,closed_bins\n0,a,0,0,6,\n1,b,1,0,6,0\n2,c,1,6,4,\n3,d,2,0,4,1\n";
+        "index,id,bin,x,size_x,closed_bins,line\n0,a,0,0,6,,2\n1,b,1,0,6,0,3\n2,c,1,6,4,,4\n3,d,2,0,4,1,5\n";
     assert_eq!(ran.says("bins used    3").out, rows);
     run("pack - --container 10 --max-open-bins 0", list, 2).says("max_open_bins");
     run("pack - --container 10 --max-open-bins 2 --algorithm harmonic", list, 2).says("adaptive");
@@ -26,7 +26,7 @@ fn the_output_says_which_bin_was_closed_for_an_item() {
 fn a_column_gives_groups_only_if_it_is_chosen() {
     let pack = |flags: &str, list| run(&format!("pack - --container 10 {flags}"), list, 0);
     assert_eq!(bins_of(&pack("--output jsonl", ORDERS)), json!([0, 0, 1, 1]));
-    let rows = "index,id,bin,x,size_x,group\n0,a,0,0,4,north\n1,b,1,0,4,south\n2,c,0,4,4,north\n3,d,2,0,4,\n";
+    let rows = "index,id,bin,x,size_x,group,line\n0,a,0,0,4,north,2\n1,b,1,0,4,south,3\n2,c,0,4,4,north,4\n3,d,2,0,4,,5\n";
     assert_eq!(pack("--columns group=group", ORDERS).out, rows);
     assert_eq!(pack("--columns id,x,group", ORDERS).out, rows);
     pack("--columns group=group --reorder", ORDERS).says("bins used    3");

@@ -18,7 +18,7 @@ fn each_material_has_its_own_bins_summary_and_pictures() {
         let rows: Vec<_> = ran.out.lines().collect();
         assert_eq!(
             [rows[0], rows[3]],
-            ["index,id,bin,x,y,size_x,size_y,material", "0,back,0,0,0,700,600,hardboard 6"]
+            ["index,id,bin,x,y,size_x,size_y,material,line", "0,back,0,0,0,700,600,hardboard 6,3"]
         );
         ran.says(
             "items        3 placed\nbins used    2\n\nmaterial     birch 18\nitems        2 placed",
@@ -38,7 +38,7 @@ fn each_material_has_its_own_bins_summary_and_pictures() {
 #[test]
 fn formulas_and_control_characters_in_a_material_are_escaped() {
     let ran = run("pack - --container 9x9", "w,h,material\n1,1,=cmd()\n1,1,\u{1b}[2J", 0);
-    assert!(ran.out.contains(",'=cmd()\n") && !ran.err.contains('\u{1b}'));
+    assert!(ran.out.contains(",'=cmd(),") && !ran.err.contains('\u{1b}'));
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::run::{exchange_line, run, spawn};
 #[test]
 fn placements_go_to_standard_output_and_the_summary_to_standard_error() {
     let ran = run("pack - --container 0.3x1", "Name;H;W;Qty;Note\nslat;1;0,1;1;x\n;1;0,2;1;", 0);
-    assert_eq!(ran.out, "index,id,bin,x,y,size_x,size_y\n0,slat,0,0,0,0.1,1\n1,,0,0.1,0,0.2,1\n");
+    assert_eq!(ran.out, "index,id,bin,x,y,size_x,size_y,line\n0,slat,0,0,0,0.1,1,2\n1,,0,0.1,0,0.2,1,3\n");
     ran.says(r#"x = "W", y = "H", id = "Name", quantity = "Qty", not used: "Note""#);
     ran.says(
         "bins used    1\nfill         100.0%\nlower bound  1\nguarantee    used ≤ 3.25 × optimum",
@@ -71,7 +71,7 @@ fn flags_settle_what_is_ambiguous() {
     let flags = "--separator : --encoding cp1251 --columns id=A,x=B_(cm) --decimal comma --unit mm";
     let file = file.map(|byte| if byte == b' ' { b'_' } else { byte });
     let ran = run(&format!("pack - --container 100 {flags}"), file, 0);
-    assert_eq!(ran.out.lines().nth(1), Some("0,Полка,0,0,12.5"));
+    assert_eq!(ran.out.lines().nth(1), Some("0,Полка,0,0,12.5,2"));
 }
 
 #[test]

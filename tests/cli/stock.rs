@@ -22,7 +22,7 @@ fn sizes_come_with_counts_and_costs_and_the_output_names_them() {
     let ran = run(line, "w,h,qty\n5,5,2", 0);
     assert_eq!(
         ran.out,
-        "index,id,bin,x,y,size_x,size_y,stock\n0,,0,0,0,5,5,5x5\n1,,1,0,0,5,5,10x10\n"
+        "index,id,bin,x,y,size_x,size_y,stock,line\n0,,0,0,0,5,5,5x5,2\n1,,1,0,0,5,5,10x10,2\n"
     );
     ran.says("stock used   1 × 5x5, 1 × 10x10\ncost         7.5");
     assert_eq!(

@@ -13,7 +13,7 @@ pub enum OutputFormat {
     Jsonl,
 }
 
-/// The columns that a CSV has besides an item's index, id and bin.
+/// The columns that a CSV has besides an item's index, id, bin and line.
 #[derive(Clone, Copy)]
 pub struct OutputColumns {
     pub axes: usize,
@@ -24,13 +24,15 @@ pub struct OutputColumns {
     pub closed_bins: bool,
 }
 
-/// A placed item, with what its bin is made of.
+/// A placed item, with what its bin is made of and where it is in the list.
 #[derive(Serialize)]
 pub struct PlacementRow<'a> {
     #[serde(flatten)]
     pub item: &'a ItemView,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub material: Option<&'a str>,
+    /// The line of the input that the item is from.
+    pub line: u64,
 }
 
 pub struct PlacementWriter<W> {
@@ -50,13 +52,14 @@ impl<W: Write> PlacementWriter<W> {
             names.extend(columns.stock.then_some("stock"));
             names.extend(columns.group.then_some("group"));
             names.extend(columns.closed_bins.then_some("closed_bins"));
+            names.push("line");
             writeln!(out, "{}", names.join(","))?;
         }
         Ok(Self { out, format, columns })
     }
 
     pub fn write(&mut self, placed: &PlacementRow) -> io::Result<()> {
-        let &PlacementRow { item, material } = placed;
+        let &PlacementRow { item, material, line } = placed;
         match self.format {
             OutputFormat::Jsonl => serde_json::to_writer(&mut self.out, placed)?,
             OutputFormat::Csv => {
@@ -80,6 +83,8 @@ impl<W: Write> PlacementWriter<W> {
                     let bins: Vec<_> = item.closed_bins.iter().map(u64::to_string).collect();
                     self.write_text(&bins.join(" "))?;
                 }
+                self.out.write_all(b",")?;
+                self.write_integer(line)?;
             }
         }
         self.out.write_all(b"\n")

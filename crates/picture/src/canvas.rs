@@ -107,6 +107,32 @@ impl Canvas {
         });
     }
 
+    /// Darkens the trim, which is the part of `frame` outside `usable`.
+    pub fn draw_trim(&mut self, frame: &Rect, usable: &Rect) {
+        self.add(html! { path d={ (frame.path()) (usable.path()) } fill-rule="evenodd" fill-opacity="0.45" {} });
+    }
+
+    /// Writes `words` in the middle of an offcut, along its longer side if need be, unless they do
+    /// not fit.
+    pub fn write_offcut(&mut self, rect: &Rect, words: &str) {
+        let fits = |length: f64, height: f64| {
+            height >= 2.0 * FONT_SIZE
+                && text::width_in_ems(words) * FONT_SIZE + LINE_HEIGHT <= length
+        };
+        let (x, y) = (rect.x + rect.width / 2.0, rect.y + rect.height / 2.0);
+        if fits(rect.width, rect.height) {
+            self.write([x, y + 4.0], "middle", words);
+        } else if fits(rect.height, rect.width) {
+            self.write_upwards([x + 4.0, y], words);
+        }
+    }
+
+    /// Writes text that runs upwards, with the middle of its baseline at this point.
+    pub fn write_upwards(&mut self, [x, y]: [f64; 2], words: &str) {
+        let transform = format!("translate({} {}) rotate(-90)", Px(x), Px(y));
+        self.add(html! { text transform=(transform) text-anchor="middle" { (words) } });
+    }
+
     /// Draws faint lines.
     pub fn draw_grid_lines(&mut self, lines: &str) {
         self.add(
@@ -120,13 +146,19 @@ impl Canvas {
     }
 
     /// Draws an item that covers `rect`, with a label if its name fits.
-    pub fn draw_item(&mut self, index: u64, id: Option<&str>, rect: &Rect, highlight: Option<u64>) {
+    pub fn draw_item(
+        &mut self,
+        (index, id): (u64, Option<&str>),
+        rect: &Rect,
+        colour: Colour,
+        highlight: Option<u64>,
+    ) {
         let name = text::name(id, index);
         let (stroke, stroke_width) = stroke(rect.width.min(rect.height), highlight == Some(index));
         self.add(html! {
             g data-index=(index) {
                 title { (name) }
-                path d=(rect.path()) fill=(Colour::of(index, highlight).hex())
+                path d=(rect.path()) fill=(colour.hex())
                     stroke=(stroke) stroke-width=(stroke_width) {}
                 (label(&name, rect))
             }

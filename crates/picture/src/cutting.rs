@@ -1,11 +1,12 @@
 //! Draws over a sheet what the person at the saw needs: the cuts with their numbers, and the sizes of
-//! the items and the offcuts.
+//! the items.
 
 use maud::html;
-use packline_core::packing::{Cut, CuttingPlan, Piece};
+use packline_core::packing::{Cut, Piece};
 
-use super::canvas::{Canvas, FONT_SIZE, Rect, label_in, label_size, shares};
+use super::canvas::{Canvas, label_in, label_size};
 use super::palette::CUT;
+use super::panel::Panel;
 use super::text::{self, Px};
 use super::{Item, View};
 
@@ -22,36 +23,33 @@ const LABEL_FONT_SIZE: f64 = 10.0;
 const BADGE_PLACES: [f64; 7] = [0.25, 0.75, 0.5, 0.12, 0.88, 0.38, 0.62];
 
 pub struct CutOverlay<'a> {
-    pub frame: Rect,
-    pub sides: [u64; 2],
+    pub panel: &'a Panel,
+    /// Whether the picture has no other panel. Several are each too small for numbers.
+    pub is_alone: bool,
     pub view: &'a View,
 }
 
 impl CutOverlay<'_> {
-    pub fn draw(&self, canvas: &mut Canvas, plan: &CuttingPlan, items: &[Item]) {
-        if items.len() > canvas.item_limit() {
-            return canvas.add_caption("The cuts are too many to draw.".to_owned());
-        }
-        let path_of = |cut: &Cut| {
+    pub fn draw(&self, canvas: &mut Canvas, cuts: &[Cut], items: &[Item]) {
+        let is_shown = |(_, cut): &(usize, &Cut)| {
+            let [from, to] = cut.ends();
+            self.panel.shows(&Piece::new(from, [0, to[1] - from[1]]))
+        };
+        let cuts: Vec<_> = (1..).zip(cuts).filter(is_shown).collect();
+        let path_of = |(_, cut): &(usize, &Cut)| {
             let [[x, y], [to_x, to_y]] = self.centre_line(cut).map(|end| end.map(Px));
             format!("M{x} {y}L{to_x} {to_y}")
         };
-        let lines: String = plan.cuts.iter().map(path_of).collect();
-        let is_numbered = plan.cuts.len() <= MAX_NUMBERED && canvas.width >= MIN_NUMBERED_WIDTH;
+        let lines: String = cuts.iter().map(path_of).collect();
+        let is_large = canvas.width >= MIN_NUMBERED_WIDTH && self.is_alone;
+        let is_numbered = cuts.len() <= MAX_NUMBERED && is_large;
         let width = if is_numbered { "1.3" } else { "0.6" };
         canvas.add(html! { path d=(lines) fill="none" stroke=(CUT) stroke-width=(width) pointer-events="none" {} });
         if is_numbered {
-            items.iter().for_each(|item| self.write_size(canvas, item));
-            plan.offcuts.iter().for_each(|offcut| self.write_offcut(canvas, offcut));
-            self.write_numbers(canvas, &plan.cuts);
+            let items = items.iter().filter(|item| self.panel.shows(&item.piece()));
+            items.for_each(|item| self.write_size(canvas, item));
+            self.write_numbers(canvas, &cuts);
         }
-    }
-
-    fn rect(&self, piece: &Piece) -> Rect {
-        let [across, down] = [0, 1].map(|axis| {
-            shares(piece.position[axis], piece.position[axis] + piece.size[axis], self.sides[axis])
-        });
-        self.frame.part(across, down)
     }
 
     /// Returns the two ends of a cut's centre line.
@@ -59,7 +57,7 @@ impl CutOverlay<'_> {
         cut.ends().map(|position| {
             let mut size = [0; 2];
             size[cut.axis] = cut.width;
-            let blade = self.rect(&Piece::new(position, size));
+            let blade = self.panel.rect(&Piece::new(position, size));
             [blade.x + blade.width / 2.0, blade.y + blade.height / 2.0]
         })
     }
@@ -67,7 +65,7 @@ impl CutOverlay<'_> {
     /// Writes an item's size under its name, if there is room for both.
     fn write_size(&self, canvas: &mut Canvas, item: &Item) {
         let piece = item.piece();
-        let (mut rect, words) = (self.rect(&piece), self.view.sides(&piece.size));
+        let (mut rect, words) = (self.panel.rect(&piece), self.view.sides(&piece.size));
         let is_turned =
             label_size(&text::name(item.id, item.index), rect.width, rect.height).is_none();
         let (length, height) =
@@ -82,22 +80,9 @@ impl CutOverlay<'_> {
         }
     }
 
-    fn write_offcut(&self, canvas: &mut Canvas, offcut: &Piece) {
-        let (rect, words) = (self.rect(offcut), self.view.sides(&offcut.size));
-        if rect.height >= 3.0 * FONT_SIZE
-            && text::width_in_ems(&words) * FONT_SIZE + 2.0 * BADGE_RADIUS <= rect.width
-        {
-            canvas.write(
-                [rect.x + rect.width / 2.0, rect.y + rect.height / 2.0 + 4.0],
-                "middle",
-                &words,
-            );
-        }
-    }
-
-    fn write_numbers(&self, canvas: &mut Canvas, cuts: &[Cut]) {
+    fn write_numbers(&self, canvas: &mut Canvas, cuts: &[(usize, &Cut)]) {
         let mut taken: Vec<[f64; 2]> = Vec::new();
-        for (number, cut) in (1..).zip(cuts) {
+        for &(number, cut) in cuts {
             let [from, to] = self.centre_line(cut);
             let places = BADGE_PLACES
                 .map(|along| [0, 1].map(|axis| from[axis] + along * (to[axis] - from[axis])));

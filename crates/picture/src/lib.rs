@@ -1,4 +1,4 @@
-//! SVG pictures of bins, strips, meshes and schedules, drawn from plain data.
+//! SVG pictures of bins, strips, rolls, meshes and schedules, drawn from plain data.
 //!
 //! A picture has no background, style sheet or script. Its text and lines are a grey that is
 //! legible on light and dark pages, and a page that inlines it may override that grey with `color`.
@@ -12,9 +12,11 @@ mod canvas;
 mod cutting;
 mod mesh;
 mod palette;
+mod panel;
 pub mod placed;
 pub mod plan;
 mod projection;
+mod roll;
 mod shade;
 mod sheet;
 mod solid;
@@ -24,10 +26,11 @@ mod text;
 mod time;
 
 use packline_api::exact::Decimal;
-use packline_core::packing::{CuttingPlan, Piece};
+use packline_core::packing::{Cut, Piece};
 
 use canvas::{Canvas, FONT_SIZE, Rect};
 pub use mesh::{Booking, Mesh, mesh, schedule};
+use palette::Colour;
 use shade::Shade;
 pub use solid::strip;
 pub use time::Clock;
@@ -40,9 +43,10 @@ pub const WIDTHS: std::ops::RangeInclusive<u32> = 160..=1600;
 /// A placed item, in grid steps. Axes that its container lacks are ignored.
 #[derive(Debug, Clone, Copy)]
 pub struct Item<'a> {
-    /// The item's place in the order of arrival. It picks the colour, and names an item that has no
-    /// id.
+    /// The item's place in the order of arrival. It names an item that has no id.
     pub index: u64,
+    /// A number that equal parts share. It picks the colour, or else the index does.
+    pub part: Option<usize>,
     pub id: Option<&'a str>,
     pub position: [u64; 3],
     pub size: [u64; 3],
@@ -51,6 +55,10 @@ pub struct Item<'a> {
 }
 
 impl Item<'_> {
+    fn colour(&self, highlight: Option<u64>) -> Colour {
+        self.part.map_or_else(|| Colour::of(self.index, highlight), Colour::of_rank)
+    }
+
     /// The item as a rectangle on a sheet.
     fn piece(&self) -> Piece {
         Piece::new([self.position[0], self.position[1]], [self.size[0], self.size[1]])
@@ -120,53 +128,66 @@ impl View {
     }
 
     /// Draws each item as a rectangle. `spans` returns the shares of the frame that an item covers,
-    /// across and down.
-    fn draw_flat(
+    /// across and down. Only the `limit` largest are drawn one by one, and it returns the number of
+    /// the others.
+    fn draw_flat<'a>(
         &self,
         canvas: &mut Canvas,
         frame: &Rect,
-        items: &[Item],
+        (mut items, limit): (Vec<&'a Item<'a>>, usize),
         mut shade: Shade,
         spans: impl Fn(&Item) -> [[f64; 2]; 2],
-    ) {
+    ) -> u64 {
         // An item of a 1D bin may have a y side of 0, which must not make its area 0.
         let area = |item: &Item| item.size[0] as f64 * item.size[1].max(1) as f64;
-        let mut items: Vec<_> = items.iter().collect();
-        let smallest = self.split_off_smallest(&mut items, canvas.item_limit(), area);
+        let smallest = self.split_off_smallest(&mut items, limit, area);
         for [across, down] in smallest.iter().map(|item| spans(item)) {
             shade.add(across, down, 1.0);
         }
         shade.draw(canvas, frame);
-        canvas.note_shaded(smallest.len() as u64, "item");
 
         // The highlighted item comes last, so that no neighbour covers its outline.
         items.sort_by_key(|item| self.highlight == Some(item.index));
         for item in items {
             let [across, down] = spans(item);
-            canvas.draw_item(item.index, item.id, &frame.part(across, down), self.highlight);
+            let name = (item.index, item.id);
+            canvas.draw_item(
+                name,
+                &frame.part(across, down),
+                item.colour(self.highlight),
+                self.highlight,
+            );
         }
+        smallest.len() as u64
     }
 }
 
 /// One bin and its contents, in grid steps.
+#[derive(Default)]
 pub struct Bin<'a> {
+    /// The sides of the bin, or a roll's width and the length that is used.
     pub sides: Vec<u64>,
+    pub is_roll: bool,
+    pub trim: u64,
     /// The id of the bin's size, if there is a stock.
     pub stock: Option<&'a str>,
     pub items: Vec<Item<'a>>,
-    /// The cuts, if the bin is a sheet for a saw.
-    pub cutting: Option<CuttingPlan>,
+    /// The cuts, if the bin is a sheet or a roll for a saw.
+    pub cuts: Option<Vec<Cut>>,
+    /// The free pieces that are worth naming. Those of a bar have a y side of 0.
+    pub offcuts: Vec<Piece>,
 }
 
 impl Bin<'_> {
-    /// Draws the bin as a bar, a sheet or a box, for one, two or three sides.
+    /// Draws the bin as a bar, a sheet, a roll or a box.
     pub fn draw(&self, view: &View) -> String {
-        let (mut canvas, items) = (view.canvas(), &self.items[..]);
+        let mut canvas = view.canvas();
         let height = match self.sides[..] {
-            [] => bar::draw(&mut canvas, 1, &[], view),
-            [capacity] => bar::draw(&mut canvas, capacity, items, view),
-            [x, y] => sheet::draw(&mut canvas, [x, y], items, self.cutting.as_ref(), view),
-            [x, y, z, ..] => solid::draw(&mut canvas, [x, y, z], items, view),
+            [] => bar::draw(&mut canvas, 1, &Bin::default(), view),
+            [capacity] => bar::draw(&mut canvas, capacity, self, view),
+            [width, length] if self.is_roll => roll::draw(&mut canvas, [width, length], self, view),
+            [x, y] => sheet::draw(&mut canvas, [x, y], self, view),
+            [x, y, z, ..] => solid::draw(&mut canvas, [x, y, z], &self.items, view),
         };
         if let Some(stock) = self.stock {
             canvas.add_caption(format!(
@@ -174,7 +195,11 @@ impl Bin<'_> {
                 text::shortened(&text::xml_safe(stock), canvas.width / FONT_SIZE - 4.0)
             ));
         }
-        let count = text::count(items.len() as u64, "item");
-        canvas.finish(height, &format!("A bin of {} with {count}", view.sides(&self.sides)))
+        if self.trim > 0 {
+            canvas.add_caption(format!("Trim: {}", view.length(self.trim)));
+        }
+        let count = text::count(self.items.len() as u64, "item");
+        let noun = if self.is_roll { "roll" } else { "bin" };
+        canvas.finish(height, &format!("A {noun} of {} with {count}", view.sides(&self.sides)))
     }
 }

@@ -20,7 +20,7 @@ const FILLS: [[u8; 3]; 7] = [
     [0xbb, 0xcc, 0x33],
 ];
 
-/// The fills for owners after the seventh. They are harder to tell from the other fills.
+/// The fills for ranks after the seventh. They are harder to tell from the other fills.
 const MORE_FILLS: [[u8; 3]; 3] = [[0xc5, 0xa3, 0xe0], [0xd2, 0xa6, 0x79], [0xaa, 0xaa, 0x00]];
 
 #[derive(Clone, Copy)]
@@ -39,8 +39,8 @@ impl Colour {
         }
     }
 
-    /// Returns the colour of the owner at this place in a legend.
-    pub fn of_owner(rank: usize) -> Self {
+    /// Returns the colour of the owner or the part at this place in a list of them.
+    pub fn of_rank(rank: usize) -> Self {
         let index = rank % (FILLS.len() + MORE_FILLS.len());
         Self(FILLS.get(index).copied().unwrap_or_else(|| MORE_FILLS[index - FILLS.len()]))
     }

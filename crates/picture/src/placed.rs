@@ -1,15 +1,21 @@
 //! Draws the items that a packing session has placed.
 
-use packline_core::packing::Container;
+use std::collections::BTreeMap;
+
+use packline_core::packing::{Container, Offcut, Piece, Sides};
 use packline_session::{PackingSettings, PlacedItem, StockIndex, pad_to_3d};
 
+use crate::plan::Chapter;
 use crate::{Bin, Item, View, strip};
 
-/// Draws a bin or the strip with these items, each given with its index.
+/// The items of one bin, each with its index.
+type Items = [(u64, PlacedItem)];
+
+/// Draws a bin, the strip or the roll with these items.
 pub fn draw(
     settings: &PackingSettings,
     stock: Option<StockIndex>,
-    placed: &[(u64, PlacedItem)],
+    placed: &Items,
     view: &View,
 ) -> String {
     let bin = bin(settings, stock, placed);
@@ -19,23 +25,59 @@ pub fn draw(
     }
 }
 
-/// Describes a bin of the size `stock` with these items, each given with its index.
-pub fn bin<'a>(
+/// Describes these bins for a [plan](crate::plan::document), which names only the offcuts that are at
+/// least `min_offcut`. The settings must not be those of a strip of boxes.
+pub fn chapter<'a>(
     settings: &'a PackingSettings,
-    stock: Option<StockIndex>,
-    placed: &'a [(u64, PlacedItem)],
-) -> Bin<'a> {
+    bins: impl IntoIterator<Item = &'a Items>,
+    min_offcut: Option<Sides>,
+    view: View,
+) -> Chapter<'a> {
+    let mut parts_by_size = BTreeMap::new();
+    let describe = |placed: &'a Items| {
+        let placements = placed.iter().map(|(_, each)| each.placement);
+        let stock = placements.clone().next().and_then(|first| first.stock_index());
+        let offcuts =
+            min_offcut.and_then(|min| settings.model.offcuts(stock, placements, min).ok());
+        let to_piece = |Offcut { position, size, .. }: &Offcut| {
+            let ([x, y, _], [length, width, _]) = (pad_to_3d(position), pad_to_3d(size));
+            Piece::new([x, y], [length, width])
+        };
+        let mut bin = bin(settings, stock, placed);
+        bin.offcuts = offcuts.iter().flatten().map(to_piece).collect();
+        for item in &mut bin.items {
+            // A part is the same part when it is rotated.
+            let (mut size, next) = (item.size, parts_by_size.len());
+            size.sort_unstable();
+            item.part = Some(*parts_by_size.entry(size).or_insert(next));
+        }
+        bin
+    };
+    let bins = bins.into_iter().map(describe).collect();
+    Chapter { material: None, bins, gap: settings.model.rules.gap, view }
+}
+
+fn bin<'a>(settings: &'a PackingSettings, stock: Option<StockIndex>, placed: &'a Items) -> Bin<'a> {
     let items = placed.iter().map(|(index, PlacedItem { id, item, placement, .. })| Item {
         index: *index,
+        part: None,
         id: id.as_deref(),
         position: pad_to_3d(&placement.position),
         size: pad_to_3d(&placement.size),
         is_fragile: item.max_load == Some(0),
     });
+    let (items, mut sides) = (Vec::from_iter(items), settings.bin_size(stock).to_vec());
+    let is_roll = matches!(settings.model.container, Container::Roll { .. });
+    sides.extend(is_roll.then(|| items.iter().map(|item| item.end(1)).max().unwrap_or(0)));
+    let cutting = settings.cutting_plan(placed.iter().map(|(_, each)| each.placement));
+    let (cuts, offcuts) = cutting.map(|plan| (plan.cuts, plan.offcuts)).unzip();
     Bin {
-        sides: settings.bin_size(stock).to_vec(),
+        sides,
+        is_roll,
+        trim: settings.trim(stock),
         stock: settings.stock_id(stock).map(|id| &**id),
-        items: items.collect(),
-        cutting: settings.cutting_plan(placed.iter().map(|(_, each)| each.placement)),
+        items,
+        cuts,
+        offcuts: offcuts.unwrap_or_default(),
     }
 }

@@ -1,17 +1,17 @@
 //! A plan to print and take to the saw, or to the pallet: an HTML document with a list of the stock
-//! to fetch, and then each bin with its picture and its steps.
+//! to fetch, and then each bin with its picture and its steps. Equal bins are shown once.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use packline_core::packing::{Cut, CuttingPlan, Piece};
+use packline_core::packing::{Cut, MAX_CUT_ITEMS, Piece};
 
-use super::{Bin, Item, View, text};
+use super::{Bin, Item, View, roll, text};
 
 const STYLE: &str = include_str!("plan.css");
 /// The width of a picture in pixels. It is a little wider than a page, so that more labels fit.
 const WIDTH: u32 = 760;
-/// A bin with more items than this gets a picture but no list of steps.
+/// A bin with more items than this, except a roll, gets a picture but no list of steps.
 const MAX_LISTED: usize = 1000;
 
 /// The bins of one material, numbered from 0 in this order.
@@ -41,9 +41,7 @@ pub fn document(title: &str, chapters: &[Chapter], warnings: &[String]) -> Strin
                     thead { tr { @if has_materials { th { "Material" } } th { "Stock" } th.number { "Take" } th.number { "Items" } } }
                     @for chapter in chapters { (chapter.stock_rows(has_materials)) }
                 }
-                @for chapter in chapters {
-                    @for number in 0..chapter.bins.len() { (chapter.page(number)) }
-                }
+                @for chapter in chapters { (chapter.pages()) }
             }
         }
     };
@@ -77,39 +75,69 @@ impl Chapter<'_> {
         }
     }
 
-    fn page(&self, number: usize) -> Markup {
-        let (bin, view) = (&self.bins[number], View { width: WIDTH, ..self.view });
-        let (noun, gap_phrase) = match bin.sides.len() {
-            1 => ("Bar", "each cut takes"),
-            2 if bin.cutting.is_some() => ("Sheet", "each cut takes"),
-            2 => ("Sheet", "a gap of"),
-            _ => ("Load", "a gap of"),
+    /// The numbers of the bins, with equal bins together.
+    fn equal_bins(&self) -> Vec<Vec<usize>> {
+        let (mut groups, mut group_by_layout) = (Vec::<Vec<_>>::new(), BTreeMap::new());
+        for (number, bin) in self.bins.iter().enumerate() {
+            let items =
+                bin.items.iter().map(|item| (item.position, item.size, item.id, item.is_fragile));
+            let layout = (&bin.sides, bin.stock, BTreeSet::from_iter(items));
+            let group = *group_by_layout.entry(layout).or_insert(groups.len());
+            groups.resize(groups.len().max(group + 1), Vec::new());
+            groups[group].push(number);
+        }
+        groups
+    }
+
+    fn pages(&self) -> Markup {
+        let mut done = 0;
+        let page = |numbers: &Vec<usize>| {
+            done += numbers.len();
+            self.page(numbers, done - numbers.len()).0
         };
+        PreEscaped(self.equal_bins().iter().map(page).collect())
+    }
+
+    /// The page of the equal bins with these `numbers`, which follows the pages of `done` bins.
+    fn page(&self, numbers: &[usize], done: usize) -> Markup {
+        let (bin, view) = (&self.bins[numbers[0]], View { width: WIDTH, ..self.view });
+        let (noun, is_sawn) = match bin.sides.len() {
+            1 => ("Bar", true),
+            2 => (if bin.is_roll { "Roll" } else { "Sheet" }, bin.cuts.is_some()),
+            _ => ("Load", false),
+        };
+        let (count, total) = (numbers.len(), self.bins.len());
+        let offcuts = bin.offcuts.iter().map(|offcut| view.sides(&offcut.size[..bin.sides.len()]));
         html! {
             section class=(noun.to_lowercase()) {
                 h2 {
                     @if let Some(material) = self.material { (material) ": " }
-                    (noun) " " (number + 1) " of " (self.bins.len())
+                    @if bin.is_roll { (noun) }
+                    @else if count == 1 { (noun) " " (done + 1) " of " (total) }
+                    @else { (noun) "s " (done + 1) " to " (done + count) " of " (total) " " span.count { "make " (count) } }
                 }
                 p {
                     (self.stock_name(bin)) " · " (text::count(bin.items.len() as u64, "item"))
-                    @if self.gap > 0 { " · " (gap_phrase) " " (view.length(self.gap)) }
-                    " · bin " (number)
+                    @if count > 1 { " each" }
+                    @if self.gap > 0 { " · " (if is_sawn { "each cut takes " } else { "a gap of " }) (view.length(self.gap)) }
+                    @if !bin.is_roll { (if count > 1 { " · bins " } else { " · bin " }) (runs_of(numbers)) }
                 }
                 (PreEscaped(bin.draw(&view)))
-                @match &bin.cutting {
-                    _ if bin.items.len() > MAX_LISTED => p.warning { "The items are too many to list." },
-                    Some(plan) => (self.table_of_cuts(plan, &bin.items)),
+                @if bin.is_roll { (stretches(bin, &view)) }
+                @match &bin.cuts {
+                    _ if bin.items.len() > if bin.is_roll { MAX_CUT_ITEMS } else { MAX_LISTED } => p.warning { "The items are too many to list." },
+                    Some(cuts) => (self.table_of_cuts(cuts, bin)),
                     None => (self.table_of_places(bin)),
                 }
+                @if !bin.offcuts.is_empty() { p.keep { "Offcuts to keep: " (Vec::from_iter(offcuts).join(", ")) } }
             }
         }
     }
 
-    fn table_of_cuts(&self, plan: &CuttingPlan, items: &[Item]) -> Markup {
-        let offcuts = plan.offcuts.iter().map(|&offcut| (offcut, None));
+    fn table_of_cuts(&self, cuts: &[Cut], bin: &Bin) -> Markup {
+        let offcuts = bin.offcuts.iter().map(|&offcut| (offcut, None));
         let final_pieces: BTreeMap<_, _> =
-            offcuts.chain(items.iter().map(|item| (item.piece(), Some(item)))).collect();
+            offcuts.chain(bin.items.iter().map(|item| (item.piece(), Some(item)))).collect();
         let describe_if_finished = |piece: &Piece| {
             let size = self.view.sides(&piece.size);
             Some(match final_pieces.get(piece)? {
@@ -118,14 +146,14 @@ impl Chapter<'_> {
             })
         };
         html! {
-            @if plan.cuts.is_empty() { p { "The item is the whole sheet." } } @else {
+            @if cuts.is_empty() { p { "The item is the whole sheet." } } @else {
                 table.steps {
                     thead { tr { th.number { "Cut" } th { "Take the piece of" } th { "Saw" } th { "This finishes" } } }
-                    @for (number, cut) in (1..).zip(&plan.cuts) {
+                    @for (number, cut) in (1..).zip(cuts) {
                         tr {
                             td.number { (number) }
                             td { (self.view.sides(&cut.piece.size)) }
-                            td { (self.fence_setting(cut)) }
+                            td { (self.fence_setting(cut, bin.trim)) }
                             td { @for piece in cut.halves().iter().filter_map(describe_if_finished) { (piece) } }
                         }
                     }
@@ -136,20 +164,24 @@ impl Chapter<'_> {
 
     /// Says what to set the saw's fence to, and from which edge of the piece as it lies in the
     /// picture.
-    fn fence_setting(&self, cut: &Cut) -> Markup {
+    fn fence_setting(&self, cut: &Cut, trim: u64) -> Markup {
         let ([near_edge, far_edge], [before, after]) =
             ([["left", "right"], ["top", "bottom"]][cut.axis], cut.halves());
+        if cut.stage == 0 {
+            let edge = if cut.at < trim { near_edge } else { far_edge };
+            return html! { "trim " b { (self.view.length(trim)) } " off the " (edge) };
+        }
         // A cut that only trims the near edge leaves nothing there to measure.
         let (kept, edge) = if before.area() > 0 { (before, near_edge) } else { (after, far_edge) };
         html! { b { (self.view.length(kept.size[cut.axis])) } " from the " (edge) }
     }
 
-    /// Lists the items of a bin: a bar's from left to right, and any other bin's in the order of
-    /// placing.
+    /// Lists the items of a bin: a bar's or a roll's from its start, and any other bin's in the order
+    /// of placing.
     fn table_of_places(&self, bin: &Bin) -> Markup {
         let (axes, mut items) = (bin.sides.len(), Vec::from_iter(&bin.items));
-        if axes == 1 {
-            items.sort_by_key(|item| item.position);
+        if axes == 1 || bin.is_roll {
+            items.sort_by_key(|item| (item.position[1], item.position[0]));
         }
         let position = |item: &Item| {
             item.position[..axes]
@@ -178,4 +210,23 @@ impl Chapter<'_> {
             }
         }
     }
+}
+
+/// Shows a long roll again in stretches, which are large enough to read.
+fn stretches(bin: &Bin, view: &View) -> Markup {
+    let pages = roll::pages(bin.sides[0], bin.sides[1]);
+    html! {
+        @for stretch in pages.iter().filter(|_| pages.len() > 1) {
+            figure { (PreEscaped(roll::draw_stretch(bin, stretch, view))) }
+        }
+    }
+}
+
+/// Formats ascending numbers as in `0 to 3, 7`.
+fn runs_of(numbers: &[usize]) -> String {
+    let format_run = |run: &[usize]| match run {
+        [first, .., last] => format!("{first} to {last}"),
+        _ => run[0].to_string(),
+    };
+    Vec::from_iter(numbers.chunk_by(|a, b| a + 1 == *b).map(format_run)).join(", ")
 }

@@ -1,33 +1,51 @@
 //! A bin of two dimensions, to scale, with its origin at the top left as in an image.
 
-use maud::html;
-use packline_core::packing::CuttingPlan;
+use packline_core::packing::Piece;
 
-use super::canvas::{Canvas, FONT_SIZE, LINE_HEIGHT, Rect, shares};
+use super::canvas::{Canvas, FONT_SIZE, LINE_HEIGHT, Rect};
 use super::cutting::CutOverlay;
+use super::panel::Panel;
 use super::shade::Shade;
-use super::text::{self, Px};
-use super::{Item, View};
+use super::{Bin, Item, View, text};
 
 /// Draws the sheet and its items, and returns the height of the drawing in pixels.
-pub fn draw(
-    canvas: &mut Canvas,
-    sides: [u64; 2],
-    items: &[Item],
-    cutting: Option<&CuttingPlan>,
-    view: &View,
-) -> f64 {
+pub fn draw(canvas: &mut Canvas, sides: [u64; 2], bin: &Bin, view: &View) -> f64 {
     let frame = frame(canvas, sides);
-    canvas.draw_container(&frame.path());
     write_sides(canvas, &frame, sides.map(|side| view.length(side)));
-
-    let spans =
-        |item: &Item| [0, 1].map(|axis| shares(item.position[axis], item.end(axis), sides[axis]));
-    view.draw_flat(canvas, &frame, items, Shade::new(64, 64), spans);
-    if let Some(plan) = cutting {
-        CutOverlay { frame, sides, view }.draw(canvas, plan, items);
-    }
+    draw_panels(canvas, &[Panel { frame, width: sides[0], stretch: 0..sides[1] }], bin, view);
     frame.bottom() + LINE_HEIGHT + 2.0
+}
+
+/// Draws what each panel shows of a sheet or a roll.
+pub fn draw_panels(canvas: &mut Canvas, panels: &[Panel], bin: &Bin, view: &View) {
+    let (limit, mut shaded) = (canvas.item_limit() / panels.len().max(1), 0);
+    // A roll has no far end to trim.
+    let far_trim = [bin.trim, if bin.is_roll { 0 } else { bin.trim }];
+    let usable =
+        [0, 1].map(|axis| bin.sides[axis].saturating_sub(bin.trim.saturating_add(far_trim[axis])));
+    for panel in panels {
+        canvas.draw_container(&panel.frame.path());
+        if bin.trim > 0 {
+            canvas.draw_trim(&panel.frame, &panel.rect(&Piece::new([bin.trim; 2], usable)));
+        }
+        let items = bin.items.iter().filter(|item| panel.shows(&item.piece())).collect();
+        let spans = |item: &Item| panel.spans(&item.piece());
+        shaded += view.draw_flat(canvas, &panel.frame, (items, limit), Shade::new(64, 64), spans);
+        for offcut in bin.offcuts.iter().filter(|offcut| panel.shows(offcut)) {
+            canvas.write_offcut(&panel.rect(offcut), &view.sides(&offcut.size));
+        }
+    }
+    canvas.note_shaded(shaded, "item");
+    match &bin.cuts {
+        Some(_) if shaded > 0 => canvas.add_caption("The cuts are too many to draw.".to_owned()),
+        Some(cuts) => {
+            for panel in panels {
+                CutOverlay { panel, is_alone: panels.len() == 1, view }
+                    .draw(canvas, cuts, &bin.items);
+            }
+        }
+        None => {}
+    }
 }
 
 /// Returns the largest centred rectangle of these proportions that fits in a square as wide as the
@@ -48,6 +66,5 @@ fn write_sides(canvas: &mut Canvas, frame: &Rect, [width, height]: [String; 2]) 
     if height.len() <= 2 {
         return canvas.write([frame.x - 2.0, middle + 4.0], "end", &height);
     }
-    let transform = format!("translate({} {}) rotate(-90)", Px(frame.x - 5.0), Px(middle));
-    canvas.add(html! { text transform=(transform) text-anchor="middle" { (height) } });
+    canvas.write_upwards([frame.x - 5.0, middle], &height);
 }

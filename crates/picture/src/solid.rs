@@ -224,7 +224,7 @@ impl Scene {
             g data-index=(item.index) mask=[mask] {
                 title { (name) }
                 g stroke=(stroke) stroke-width=(stroke_width) {
-                    (self.faces(block, Colour::of(item.index, highlight)))
+                    (self.faces(block, item.colour(highlight)))
                     @if item.is_fragile { (self.cross(block)) }
                 }
                 (self.label(&name, block))
@@ -245,7 +245,7 @@ impl Scene {
     fn highlight_overlay(&self, item: &Item, block: &Block) -> Markup {
         let (stroke, stroke_width) = canvas::stroke(0.0, true);
         html! {
-            g fill-opacity="0.75" pointer-events="none" { (self.faces(block, Colour::of(item.index, None))) }
+            g fill-opacity="0.75" pointer-events="none" { (self.faces(block, item.colour(None))) }
             path d=(self.camera.polygon(&block.outline())) fill="none"
                 stroke=(stroke) stroke-width=(stroke_width) {}
             (self.label(&text::name(item.id, item.index), block))

@@ -6,11 +6,15 @@ use super::projection::{Block, painting_order};
 use super::*;
 
 fn item(index: u64, position: [u64; 3], size: [u64; 3]) -> Item<'static> {
-    Item { index, id: None, position, size, is_fragile: false }
+    Item { index, part: None, id: None, position, size, is_fragile: false }
 }
 
 fn bin(sides: &[u64], items: &[Item], view: &View) -> String {
-    Bin { sides: sides.to_vec(), stock: None, items: items.to_vec(), cutting: None }.draw(view)
+    Bin { sides: sides.to_vec(), items: items.to_vec(), ..Bin::default() }.draw(view)
+}
+
+fn roll(sides: [u64; 2], items: &[Item], view: &View) -> String {
+    Bin { sides: sides.to_vec(), is_roll: true, items: items.to_vec(), ..Bin::default() }.draw(view)
 }
 
 /// Returns the text of every element with this tag. Fails unless the picture is XML with finite
@@ -29,13 +33,14 @@ pub fn caption(svg: &str) -> String {
 }
 
 /// Returns every kind of picture of one item.
-fn every_picture(item: Item, side: u64) -> [String; 4] {
+fn every_picture(item: Item, side: u64) -> [String; 5] {
     let (view, items) = (View::new(0), [item]);
     [
         bin(&[side], &items, &view),
         bin(&[side; 2], &items, &view),
         bin(&[side; 3], &items, &view),
         strip([side; 2], &items, &view),
+        roll([side; 2], &items, &view),
     ]
 }
 
@@ -106,6 +111,22 @@ fn a_tall_strip_shows_its_top() {
     let svg = strip([2, 2], &tower, &View::new(0));
     assert_eq!(texts(&svg, "title").len(), 80);
     assert!(caption(&svg).contains("920 items below 9200"));
+}
+
+#[test]
+fn a_long_roll_is_folded_and_shows_every_item_in_a_bounded_picture() {
+    let banners = |count| Vec::from_iter((0..count).map(|n| item(n, [0, n * 90, 0], [100, 90, 0])));
+    let svg = roll([100, 9000], &banners(100), &View::new(0));
+    let shown: std::collections::BTreeSet<_> = texts(&svg, "title").into_iter().collect();
+    assert_eq!(shown.len(), 100);
+    assert!(caption(&svg).ends_with("9000 long, from the left column to the right."), "{svg}");
+    assert!(!caption(&svg).contains("shorter"));
+
+    let svg = roll([100, 4_500_000], &banners(50_000), &View::new(0));
+    assert!(svg.len() < 600_000, "{} bytes", svg.len());
+    assert!(
+        caption(&svg).contains("Lengths are drawn shorter") && caption(&svg).contains("In grey")
+    );
 }
 
 #[test]

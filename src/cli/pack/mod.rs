@@ -9,7 +9,7 @@ mod summary;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
-use packline_api::{Duration, Kind, SessionRequest};
+use packline_api::{Decimal, Duration, Kind, SessionRequest};
 use packline_core::packing::Algorithm;
 use packline_formats::{OutputColumns, OutputFormat};
 use packline_lists::{List, LocalPlacer, Order, Supply, pack_list, short_name};
@@ -26,7 +26,7 @@ use super::file_args::FileArgs;
 use super::list::{open_list, open_supply};
 use super::list_messages::reading_facts;
 use super::settings_args::SettingsArgs;
-use super::value_parsers::Choices;
+use super::value_parsers::{Choices, Lengths};
 
 const OUTPUT_FORMATS: Choices<OutputFormat> = Choices(&[
     ("csv", OutputFormat::Csv, Some("A header, then a row for each item")),
@@ -38,6 +38,7 @@ Examples:
   packline pack parts.csv --container 2440x1220 --rotate any --gap 3 --reorder --svg sheets
   packline pack parts.xlsx --stock 2440x1220 --stock 1200x600:2:0 --gap 3 --guillotine --plan plan.html
   packline pack parcels.csv --container 120x80x160 --rotate upright --support 0.75 --reorder
+  packline pack banners.csv --kind strip --container 1500 --gap 5 --trim 10 --reorder --plan plan.html
   tail -f orders.jsonl | packline pack - --container 6000 --output jsonl
   packline pack parts.csv --container 2440x1220 --server http://127.0.0.1:8080 --session kitchen";
 
@@ -65,6 +66,9 @@ pub struct Args {
     /// Writes a plan to print, as HTML: the stock to fetch, and each bin with its cuts or its order of loading
     #[arg(long, value_name = "FILE", conflicts_with = "server")]
     plan: Option<PathBuf>,
+    /// The least size of an offcut, for --plan and --offcuts [default: a tenth of the bin's shorter side]
+    #[arg(long, value_name = "SIDES", conflicts_with = "server")]
+    min_offcut: Option<Lengths>,
 
     /// Sends the items to this server; running it again places nothing twice
     #[arg(long, help_heading = SERVER, value_name = "URL", requires = "session")]
@@ -101,8 +105,10 @@ impl Args {
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mut supply = open_supply(&args.settings, &args.file, args.algorithm.clone())?;
     supply.settings.keep_for = args.keep_for;
-    if args.plan.is_some() && supply.settings.kind == Some(Kind::Strip) {
-        return Err(Failure::usage("--plan is for bins: draw a strip with --svg"));
+    if args.plan.is_some() && supply.settings.kind == Some(Kind::Strip) && supply.axes() == 3 {
+        return Err(Failure::usage(
+            "--plan is for bins and rolls: draw a strip of boxes with --svg",
+        ));
     }
     // Create the folder first, so that a bad path is reported before any work is done.
     if let Some(folder) = &args.svg {
@@ -128,12 +134,13 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         closed_bins: list.supply.settings.max_open_bins.is_some(),
     };
     let mut printer = Printer::new(input, args.output, columns)?;
+    let is_roll = list.supply.settings.kind == Some(Kind::Strip) && list.supply.axes() == 2;
     let parts = match &server {
         Some(server) => pack_on_server(server, &mut list, args.order(), &mut printer)?,
         None => pack_locally(args, &mut list, &mut printer)?,
     };
     printer.input.bar.finish_and_clear();
-    tell(&printer.input.bar, summary_text(reading_facts(&list), &parts, args.order()));
+    tell(&printer.input.bar, summary_text(reading_facts(&list), &parts, args.order(), is_roll));
     printer.input.fail_if_bad_rows()
 }
 
@@ -145,8 +152,14 @@ fn has_no_settings(supply: &Supply) -> bool {
 fn pack_locally(args: &Args, list: &mut List, printer: &mut Printer) -> Result<Vec<Part>, Failure> {
     let bins_to_keep = if args.svg.is_some() || args.plan.is_some() { MAX_DRAWN_BINS } else { 0 };
     let has_groups = list.reader.has_groups();
+    let min_offcut = args.min_offcut.as_ref().map(|min| list.supply.convert(&min.0)).transpose()?;
+    let min_offcut: Option<&[Decimal]> = min_offcut.as_deref();
     let mut open_placer = |settings, _: Option<&str>| {
-        Ok(LocalPlacer::new(&settings, bins_to_keep)?.expecting_groups(has_groups))
+        let placer = LocalPlacer::new(&settings, bins_to_keep)?.expecting_groups(has_groups);
+        if min_offcut.is_some() {
+            placer.settings().min_offcut("--min-offcut", min_offcut).map_err(Failure::usage)?;
+        }
+        Ok(placer)
     };
     let packed = pack_list(list, args.order(), &mut open_placer, printer)?;
     let (summaries, placers): (Vec<_>, Vec<_>) = packed.into_iter().unzip();
@@ -159,7 +172,7 @@ fn pack_locally(args: &Args, list: &mut List, printer: &mut Printer) -> Result<V
         all_pictures.extend(pictures);
     }
     if let Some(path) = &args.plan {
-        write_plan(path, &args.file.name(), &all_pictures, printer.input.bad_rows)?;
+        write_plan(path, &args.file.name(), &all_pictures, min_offcut, printer.input.bad_rows)?;
     }
     Ok(parts)
 }

@@ -3,12 +3,13 @@
 use std::fs;
 use std::path::Path;
 
-use packline_api::Kind;
+use packline_api::Decimal;
+use packline_core::packing::Container;
 use packline_formats::Inches;
 use packline_lists::{KeptBins, List, LocalPlacer, short_name};
 use packline_picture::plan::{self, Chapter};
 use packline_picture::{View, placed};
-use packline_session::PackingSettings;
+use packline_session::{PackingSettings, PlacedItem};
 
 use crate::cli::Failure;
 use crate::cli::console::count;
@@ -48,30 +49,35 @@ impl<'a> Pictures<'a> {
         let prefix =
             self.material.as_deref().map(|name| short_name(name) + "-").unwrap_or_default();
         let view = self.view();
-        for (bin, items) in &self.bins.items_by_bin {
-            let name = match self.settings.kind() {
-                Kind::Strip => format!("{prefix}strip.svg"),
+        for (bin, items) in self.drawn_bins() {
+            let name = match self.settings.model.container {
+                Container::Strip { .. } => format!("{prefix}strip.svg"),
+                Container::Roll { .. } => format!("{prefix}roll.svg"),
                 _ => format!("{prefix}bin-{bin}.svg"),
             };
-            let svg = placed::draw(self.settings, items[0].1.placement.stock, items, &view);
+            let svg = placed::draw(self.settings, items[0].1.placement.stock_index(), items, &view);
             let path = folder.join(name);
             fs::write(&path, svg).map_err(|error| Failure::writing(&path, &error))?;
         }
-        let files = count(self.bins.items_by_bin.len() as u64, "file");
-        let caveat = if self.bins.is_complete { "" } else { ", of the first bins only" };
+        let files = count(self.drawn_bins().count() as u64, "file");
+        let caveat = if self.has_every_bin() { "" } else { ", of the first bins only" };
         Ok(format!("{files} in {}{caveat}", folder.display()))
     }
 
-    fn chapter(&self) -> Chapter<'_> {
-        let bins = self.bins.items_by_bin.values();
-        Chapter {
-            material: self.material.as_deref(),
-            bins: bins
-                .map(|items| placed::bin(self.settings, items[0].1.placement.stock, items))
-                .collect(),
-            gap: self.settings.model.rules.gap,
-            view: self.view(),
-        }
+    fn chapter(&self, min_offcut: Option<&[Decimal]>) -> Chapter<'_> {
+        // Boxes have no offcuts, and a size that the user gave has been checked.
+        let min_offcut = self.settings.min_offcut("min_offcut", min_offcut).ok();
+        let bins = self.drawn_bins().map(|(_, items)| &items[..]);
+        let chapter = placed::chapter(self.settings, bins, min_offcut, self.view());
+        Chapter { material: self.material.as_deref(), ..chapter }
+    }
+
+    fn drawn_bins(&self) -> impl Iterator<Item = (&u64, &Vec<(u64, PlacedItem)>)> {
+        self.bins.items_by_bin.range(..MAX_DRAWN_BINS)
+    }
+
+    fn has_every_bin(&self) -> bool {
+        self.bins.is_complete && self.drawn_bins().count() == self.bins.items_by_bin.len()
     }
 }
 
@@ -80,6 +86,7 @@ pub fn write_plan(
     path: &Path,
     title: &str,
     materials: &[Pictures],
+    min_offcut: Option<&[Decimal]>,
     bad_rows: u64,
 ) -> Result<(), Failure> {
     let mut warnings = Vec::new();
@@ -89,11 +96,11 @@ pub fn write_plan(
             count(bad_rows, "row")
         ));
     }
-    if materials.iter().any(|pictures| !pictures.bins.is_complete) {
+    if materials.iter().any(|pictures| !pictures.has_every_bin()) {
         warnings
             .push(format!("This plan has only the first {MAX_DRAWN_BINS} bins of each material."));
     }
-    let chapters: Vec<_> = materials.iter().map(Pictures::chapter).collect();
+    let chapters: Vec<_> = materials.iter().map(|pictures| pictures.chapter(min_offcut)).collect();
     let document = plan::document(title, &chapters, &warnings);
     fs::write(path, document).map_err(|error| Failure::writing(path, &error))
 }

@@ -33,7 +33,7 @@ impl Printer {
 impl Observer<Failure> for Printer {
     fn placed(
         &mut self,
-        _: Origin,
+        origin: Origin,
         item: &ItemView,
         material: Option<&str>,
     ) -> Result<(), Failure> {
@@ -41,7 +41,7 @@ impl Observer<Failure> for Printer {
         if self.placed_count.is_multiple_of(256) {
             self.input.bar.set_message(count(self.placed_count, "item"));
         }
-        Ok(self.writer.write(&PlacementRow { item, material })?)
+        Ok(self.writer.write(&PlacementRow { item, material, line: origin.line })?)
     }
 
     /// Reports a row once, however many of its items are rejected.

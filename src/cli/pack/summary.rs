@@ -9,9 +9,9 @@ use crate::cli::console::{Facts, count, facts, percent, printable};
 pub type Part = (MaterialSummary, Option<(&'static str, String)>);
 
 /// Formats the summary. It begins with `lines`, which say how the list was read.
-pub fn summary_text(mut lines: Facts, parts: &[Part], order: Order) -> String {
+pub fn summary_text(mut lines: Facts, parts: &[Part], order: Order, is_roll: bool) -> String {
     if let [only] = parts {
-        lines.extend(material_facts(only, order));
+        lines.extend(material_facts(only, order, is_roll));
         return facts(&lines);
     }
     let summaries = || parts.iter().map(|(summary, _)| summary);
@@ -23,12 +23,12 @@ pub fn summary_text(mut lines: Facts, parts: &[Part], order: Order) -> String {
     ));
     if let Some(first) = packings().next() {
         let sums = GrandTotals::of(&packings().map(|totals| &totals.stats).collect::<Vec<_>>());
-        lines.push((used_label(first.kind), sums.used.to_string()));
+        lines.push((used_label(first.kind, is_roll), sums.used.to_string()));
         lines.extend(sums.cost.map(|cost| ("cost", cost.to_string())));
     }
     let format_section = |part: &Part| {
         let heading = vec![("material", printable(&part.0.name))];
-        facts(&[heading, material_facts(part, order)].concat())
+        facts(&[heading, material_facts(part, order, is_roll)].concat())
     };
     [facts(&lines)]
         .into_iter()
@@ -37,14 +37,14 @@ pub fn summary_text(mut lines: Facts, parts: &[Part], order: Order) -> String {
         .join("\n\n")
 }
 
-fn material_facts((summary, destination): &Part, order: Order) -> Facts {
+fn material_facts((summary, destination): &Part, order: Order, is_roll: bool) -> Facts {
     let mut lines = vec![item_counts(summary.placed, summary.rejected)];
     let Some(totals @ Totals { kind, stats, guarantee, .. }) = &summary.totals else {
         lines.push(("stock used", "none suits it".to_owned()));
         return lines;
     };
     lines.extend(destination.clone());
-    lines.push((used_label(*kind), stats.used.to_string()));
+    lines.push((used_label(*kind, is_roll), stats.used.to_string()));
     let describe_stock = |(id, bins)| format!("{bins} × {}", printable(id));
     let stock: Vec<_> = totals.stock_counts().into_iter().map(describe_stock).collect();
     lines.extend((!stock.is_empty()).then(|| ("stock used", stock.join(", "))));
@@ -60,7 +60,7 @@ fn material_facts((summary, destination): &Part, order: Order) -> Facts {
     ]);
     // The hint would be wrong for a session that also holds other items.
     if order == Order::AsListed && stats.items == summary.placed {
-        lines.extend(reorder_hint(*kind, stats).map(|hint| ("hint", hint)));
+        lines.extend(reorder_hint(*kind, is_roll, stats).map(|hint| ("hint", hint)));
     }
     lines
 }
@@ -70,16 +70,21 @@ fn item_counts(placed: u64, refused: u64) -> (&'static str, String) {
     ("items", format!("{placed} placed{refused}"))
 }
 
-fn used_label(kind: Kind) -> &'static str {
-    if kind == Kind::Strip { "height used" } else { "bins used" }
+fn used_label(kind: Kind, is_roll: bool) -> &'static str {
+    match kind {
+        Kind::Strip if is_roll => "length used",
+        Kind::Strip => "height used",
+        _ => "bins used",
+    }
 }
 
 /// Says what `--reorder` could save at most, if anything.
-fn reorder_hint(kind: Kind, stats: &PackingStats) -> Option<String> {
+fn reorder_hint(kind: Kind, is_roll: bool, stats: &PackingStats) -> Option<String> {
     let saving = match (kind, stats.used.whole(), stats.lower_bound.whole()) {
         _ if stats.cost.unwrap_or(stats.used) == stats.lower_bound => return None,
         _ if stats.cost.is_some() => "some cost".to_owned(),
         (Kind::Bins, Some(used), Some(bound)) => format!("up to {}", count(used - bound, "bin")),
+        _ if is_roll => "some length".to_owned(),
         _ => "some height".to_owned(),
     };
     Some(format!("if the order is free, --reorder may save {saving}"))

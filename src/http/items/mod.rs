@@ -1,6 +1,7 @@
 //! Items and bins.
 
 mod bins;
+mod cuts;
 mod list;
 mod remove;
 
@@ -28,6 +29,7 @@ pub fn routes() -> Routes {
         .merge(list::routes())
         .merge(remove::routes())
         .merge(bins::routes())
+        .merge(cuts::routes())
 }
 
 /// Place an item

@@ -6,7 +6,7 @@ use packline_core::packing::{ClosedTotals, Stats};
 use packline_core::scheduling::Millis;
 use packline_session::{BinRecord, EventNumber, ItemRecord, SessionKey, StoredBin, group_number};
 
-use super::placement::{PlacementRow, stock_index};
+use super::placement::{PlacementRow, stock_cell, stock_index};
 use crate::store::error::Result;
 use crate::store::table::{Cell, Row, Table, row};
 
@@ -113,7 +113,7 @@ impl BinRow {
         Self {
             session,
             bin: number,
-            stock: stock.map(u32::from),
+            stock: stock_cell(stock),
             item_group: group,
             items,
             volume,

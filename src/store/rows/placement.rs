@@ -58,7 +58,7 @@ impl PlacementRow {
             weight,
             placed_by: placement.placed_by,
             sent_by,
-            stock: placement.stock.map(u32::from),
+            stock: stock_cell(placement.stock_index()),
             max_load,
         }
     }
@@ -75,10 +75,15 @@ impl PlacementRow {
             id: self.id,
             group: None,
             item,
-            placement: Placement::new(self.bin, position, size, self.placed_by).with_stock(stock),
+            placement: Placement::new(self.bin, position, size, self.placed_by)
+                .with_stock_index(stock),
         };
         Ok((placed, self.sent_by))
     }
+}
+
+pub fn stock_cell(index: Option<StockIndex>) -> Option<u32> {
+    index.and_then(|index| index.try_into().ok())
 }
 
 pub fn stock_index(stored: Option<u32>, column: &str) -> Result<Option<StockIndex>> {

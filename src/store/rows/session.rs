@@ -52,6 +52,7 @@ row!(SessionRow in "sessions", key 1, upsert false {
     stock: Option<Arc<str>>,
     cost_exponent: Option<i32>,
     max_open_bins: Option<u64>,
+    edge_trim: u64,
 });
 
 row!(ProgressRow in "progress", key 1, upsert false {
@@ -120,8 +121,17 @@ impl SessionRow {
             }
         };
         let view = summary.settings.view();
-        let Rules { rotate, gap, max_weight, max_bins, max_open_bins, support, guillotine, .. } =
-            packing.map(|packing| packing.model.rules).unwrap_or_default();
+        let Rules {
+            rotate,
+            gap,
+            trim,
+            max_weight,
+            max_bins,
+            max_open_bins,
+            support,
+            guillotine,
+            ..
+        } = packing.map(|packing| packing.model.rules).unwrap_or_default();
         let stock_labels = packing.and_then(|packing| packing.stock.as_ref());
         let lengths = packing.map_or(Grid::WHOLE, |packing| packing.lengths);
         let [wrap_x, wrap_y, wrap_z] =
@@ -143,6 +153,7 @@ impl SessionRow {
             classes: view.classes,
             rotate,
             gap,
+            edge_trim: trim,
             weight_exponent: packing.map_or(0, |packing| packing.weights.exponent),
             max_weight,
             max_bins,
@@ -220,10 +231,13 @@ impl SessionRow {
     }
 
     fn packing_settings(&self) -> Option<PackingSettings> {
-        let container = match self.kind {
-            Kind::Bins => Container::Bins(join(self.side_x, self.side_y, self.side_z)),
-            Kind::Strip => {
-                Container::Strip { base: [self.side_x, self.side_y?], max_height: self.max_height? }
+        let container = match (self.kind, self.side_y) {
+            (Kind::Bins, _) => Container::Bins(join(self.side_x, self.side_y, self.side_z)),
+            (Kind::Strip, Some(side_y)) => {
+                Container::Strip { base: [self.side_x, side_y], max_height: self.max_height? }
+            }
+            (Kind::Strip, None) => {
+                Container::Roll { width: self.side_x, max_length: self.max_height? }
             }
             _ => return None,
         };
@@ -241,6 +255,7 @@ impl SessionRow {
         model.classes = self.classes;
         model.rules.rotate = self.rotate;
         model.rules.gap = self.gap;
+        model.rules.trim = self.edge_trim;
         model.rules.max_weight = self.max_weight;
         model.rules.max_bins = self.max_bins;
         model.rules.max_open_bins = self.max_open_bins;

@@ -55,7 +55,7 @@ export function binViewer(session, number, refresh) {
   const heightSlider = slider("Below height", refresh);
   Object.assign(itemSlider.input, { min: 1, max: 1 });
   Object.assign(heightSlider.input, { min: 1, max: LAYERS, value: LAYERS });
-  heightSlider.element.hidden = !strip && session.container.length < 3;
+  heightSlider.element.hidden = session.container.length < (strip ? 2 : 3);
 
   /**
    * Returns how many items to draw, or null for all. A slider at its end stays there as items
@@ -117,7 +117,7 @@ export function binViewer(session, number, refresh) {
     "section",
     { hidden: true },
     h("h3", {}, "Cuts"),
-    h("small", {}, "From and To are measured on the whole sheet, from its top left corner."),
+    h("small", {}, "From and To are measured from the top left corner of the picture."),
     cuts.element,
   );
 
@@ -137,6 +137,9 @@ export function binViewer(session, number, refresh) {
       format.count(bin.items, "item"),
       `${format.percent(bin.fill)} full`,
       bin.weight != null && `weight ${format.number(bin.weight)}`,
+      bin.gross_weight != null &&
+        bin.gross_weight !== bin.weight &&
+        `${format.number(bin.gross_weight)} with its tare`,
       bin.group != null && `group ${bin.group}`,
     ];
     const summary = h("span", "muted", words.filter(Boolean).join(" · "));
@@ -144,7 +147,7 @@ export function binViewer(session, number, refresh) {
   }
 
   const [width, height = 0] = session.container;
-  const flat = heightSlider.element.hidden && height < 0.7 * width;
+  const flat = !strip && heightSlider.element.hidden && height < 0.7 * width;
   const body = h(
     "div",
     { className: "viewer", hidden: true },
@@ -164,6 +167,8 @@ export function binViewer(session, number, refresh) {
      * @param {Item} item
      */
     uncover({ index, position }) {
+      // The picture of a roll shows all of it.
+      if (format.isRoll(session)) return;
       const { last_event, state, stats } = current;
       const hasOnlyPlaced = last_event === stats.items + (state === "closed" ? 1 : 0);
       if (hasOnlyPlaced) itemSlider.input.value = String(index + NEIGHBOURS);

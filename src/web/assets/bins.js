@@ -1,4 +1,4 @@
-// The pictures of a packing session: a gallery of bins, or the strip.
+// The pictures of a packing session: a gallery of bins, the strip or the roll.
 
 import { getPage, sessionPath } from "./api.js";
 import { binViewer, versionOfBin } from "./bin-viewer.js";
@@ -16,7 +16,7 @@ const PAGE_SIZE = 12;
 /** @param {PackingSession} session @param {() => void} refresh */
 export function stripCard(session, refresh) {
   const viewer = binViewer(session, 0, refresh);
-  const element = card("Strip", [], viewer.element);
+  const element = card(format.kind(session), [], viewer.element);
   return {
     element,
     update: viewer.update,

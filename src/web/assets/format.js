@@ -62,8 +62,17 @@ export function names(things, most = 6) {
 export const indexIn = (text) => (/^#\d{1,15}$/.test(text) ? Number(text.slice(1)) : null);
 
 /** @param {Session} session */
-export const kind = ({ kind, container }) =>
-  ({ bins: `${container.length}D bins`, strip: "Strip", mesh: "Mesh" })[kind] ?? kind;
+export const isRoll = ({ kind, container }) => kind === "strip" && container.length === 1;
+
+/** The word for what a strip or a roll uses. @param {Session} session */
+export const extent = (session) => (isRoll(session) ? "length" : "height");
+
+/** @param {Session} session */
+export function kind(session) {
+  const { kind, container } = session;
+  const strip = isRoll(session) ? "Roll" : "Strip";
+  return { bins: `${container.length}D bins`, strip, mesh: "Mesh" }[kind] ?? kind;
+}
 
 /** Describes which sides of a mesh are rings. @param {boolean[]} wrap */
 export function rings(wrap) {

@@ -20,7 +20,7 @@ import { ROTATIONS } from "./settings.js";
 
 /** @param {PackingSession} session */
 export function openItemForm(session) {
-  const sides = session.kind === "strip" ? 3 : session.container.length;
+  const sides = session.container.length + (session.kind === "strip" ? 1 : 0);
   const axes = ["x", "y", "z"].slice(0, sides);
   const fields = [
     sidesField(
@@ -28,18 +28,22 @@ export function openItemForm(session) {
       "Size",
       session.stock
         ? "It must fit a size of the stock."
-        : `The container is ${format.size(session.container)}.`,
+        : format.isRoll(session)
+          ? `The roll is ${format.size(session.container)} wide.`
+          : `The container is ${format.size(session.container)}.`,
       { required: true, placeholder: axes.join(" × ") },
     ),
     textField("id", "Id", "Optional. You can search for it later."),
   ];
-  if (session.max_weight) {
-    fields.push(
-      numberField("weight", "Weight", `A bin holds ${session.max_weight}.`, { required: true }),
-    );
+  const needsWeight = session.max_weight || session.stock?.some((size) => size.max_weight);
+  if (needsWeight) {
+    const limit = session.max_weight
+      ? `A bin holds ${session.max_weight}.`
+      : "The stock has limits.";
+    fields.push(numberField("weight", "Weight", limit, { required: true }));
   }
   if (session.support != null) {
-    if (!session.max_weight)
+    if (!needsWeight)
       fields.push(numberField("weight", "Weight", "Needed once any box has a load limit."));
     fields.push(
       numberField("max_load", "Load limit", "The most that may bear on it. 0 keeps its top clear."),

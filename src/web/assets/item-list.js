@@ -68,7 +68,11 @@ export function itemsCard(session, refresh, reveal) {
   /** @type {Column<Item>} */
   const locationColumn =
     session.kind === "strip"
-      ? ["At height", (item) => format.number(item.position[2]), "number"]
+      ? [
+          `At ${format.extent(session)}`,
+          (item) => format.number(item.position[session.container.length]),
+          "number",
+        ]
       : ["Bin", (item) => format.number(item.bin), "number"];
   const items = itemTable(session, locationColumn, reveal, refresh);
   return {

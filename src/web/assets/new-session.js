@@ -27,7 +27,7 @@ import { options } from "./widgets.js";
 /** @type {Record<string, string>} */
 const CONTAINER_HINTS = {
   bins: "One, two or three sides of a bin.",
-  strip: "The two sides of the base.",
+  strip: "The two sides of the base, or the width of a roll.",
   mesh: "Processors along one, two or three sides.",
 };
 
@@ -98,7 +98,12 @@ function openWith(algorithms) {
   const kind = choiceField(
     "kind",
     "Kind",
-    Object.entries({ bins: "Bins", strip: "Strip", mesh: "Processor mesh", hosts: "Hosts" }),
+    Object.entries({
+      bins: "Bins",
+      strip: "Strip or roll",
+      mesh: "Processor mesh",
+      hosts: "Hosts",
+    }),
   );
   const container = sidesField("container", "Container", "", {
     required: true,
@@ -131,7 +136,7 @@ function openWith(algorithms) {
 
   function sides() {
     const typed = splitSides((stock.fields()[0] ?? container).input.value).length;
-    return kind.input.value === "strip" || hasHosts() ? 2 : Math.min(typed || 2, 3);
+    return hasHosts() ? 2 : Math.min(typed || 2, kind.input.value === "strip" ? 2 : 3);
   }
 
   /** @param {Algorithm} candidate */

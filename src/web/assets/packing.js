@@ -43,8 +43,9 @@ export function packingPanel(session, refresh) {
 }
 
 /** @param {PackingSession} session */
-function statTiles({ kind, stats, max_bins }) {
-  const label = kind === "strip" ? "Height" : "Bins used";
+function statTiles(session) {
+  const { kind, stats, max_bins } = session;
+  const label = kind === "bins" ? "Bins used" : format.isRoll(session) ? "Length" : "Height";
   const limit = max_bins ? ` of ${format.number(max_bins)}` : "";
   const isAboveBound = format.costOrUsed(stats) > stats.lower_bound;
   const distance =
@@ -69,17 +70,18 @@ function statTiles({ kind, stats, max_bins }) {
 }
 
 /** The guarantee in plain words. @param {PackingSession} session */
-function guarantee({ kind, m, stats, guarantee }) {
+function guarantee(session) {
+  const { kind, m, stats, guarantee } = session;
   const strip = kind === "strip";
   const condition =
     m > 1 ? `Whatever arrives with sides up to 1/${m} of the container's` : "Whatever arrives";
-  const best = strip ? "the least height possible" : "the fewest bins possible";
+  const best = strip ? `the least ${format.extent(session)} possible` : "the fewest bins possible";
   const worstCase = guarantee
     ? `${condition}, this session uses at most ${format.number(guarantee.ratio)} times ${best}, plus ${format.number(guarantee.additive)}.`
     : "No worst case is proved for this algorithm with these settings.";
   if (stats.items === 0) return [worstCase];
   const spare = Number((format.costOrUsed(stats) - stats.lower_bound).toPrecision(12));
-  const measure = strip ? "height" : stats.cost != null && "cost";
+  const measure = strip ? format.extent(session) : stats.cost != null && "cost";
   const saving = measure ? `${format.number(spare)} of its ${measure}` : format.count(spare, "bin");
   const offlineResult = spare > 0 ? `could save at most ${saving}` : "could do no better";
   return [worstCase, `So far, a packer that knew every item in advance ${offlineResult}.`];

@@ -51,9 +51,12 @@ function itemCount({ kind, stats }) {
 }
 
 /** @param {Session} session */
-function used({ kind, stats }) {
+function used(session) {
+  const { kind, stats } = session;
+  if (kind === "strip")
+    return `${format.number(stats.used)} ${format.isRoll(session) ? "long" : "high"}`;
   if (kind === "mesh") return `${format.number(stats.running)} running`;
-  return kind === "strip" ? `${format.number(stats.used)} high` : format.count(stats.used, "bin");
+  return format.count(stats.used, "bin");
 }
 
 /** @param {Session} session */
@@ -71,7 +74,7 @@ function excess({ kind, stats }) {
 export function sessionsView(signal) {
   const refresh = makeRefresher(read, signal);
   const text = searchFilter("Search by id", refresh);
-  const kinds = { "": "Any kind", bins: "Bins", strip: "Strip", mesh: "Mesh" };
+  const kinds = { "": "Any kind", bins: "Bins", strip: "Strip or roll", mesh: "Mesh" };
   const kind = choiceFilter("kind", "Kind", kinds, refresh);
   const states = { "": "Any state", open: "Open", closed: "Closed" };
   const state = choiceFilter("state", "State", states, refresh);

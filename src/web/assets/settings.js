@@ -25,6 +25,7 @@ export const ruleFields = () => [
     "How an item may rotate.",
   ),
   numberField("gap", "Gap", "The least distance between two items."),
+  numberField("trim", "Trim", "This much at each edge is not used."),
   numberField("max_weight", "Weight limit", "For each bin. Items then carry a weight."),
   numberField("max_bins", "Bin limit", "No more bins than this are opened."),
   numberField("max_open_bins", "Open bins", "A bin is closed to keep within this many."),

@@ -6,7 +6,19 @@ import * as format from "./format.js";
 import { button, card, table } from "./widgets.js";
 
 /** @import { PackingSession, Stock } from "../types.d.ts" */
+/** @import { Column } from "./widgets.js" */
 /** @import { Field } from "./fields.js" */
+
+/**
+ * Returns a list with the column of this field, or an empty list if no size has the field.
+ * @param {Stock[]} stock @param {"max_weight" | "tare" | "trim"} field @param {string} heading
+ * @returns {Column<Stock>[]}
+ */
+function optionalColumn(stock, field, heading) {
+  /** @param {Stock} entry */
+  const cell = ({ [field]: value }) => (value === undefined ? "" : format.number(value));
+  return stock.some(cell) ? [[heading, cell, "number"]] : [];
+}
 
 /**
  * Returns a list with the stock's card, or an empty list if the session has no stock.
@@ -25,6 +37,9 @@ export function stockCard({ stock }) {
         "number",
       ],
       ["Cost", (entry) => format.number(entry.cost), "number"],
+      ...optionalColumn(stock, "max_weight", "Weight limit"),
+      ...optionalColumn(stock, "tare", "Tare"),
+      ...optionalColumn(stock, "trim", "Trim"),
     ],
   );
   sizes.show(stock, "");
@@ -43,6 +58,9 @@ export function stockFields(onchange) {
       numberField("count", "Count", "", { placeholder: "no limit" }),
       numberField("cost", "Cost", "", { placeholder: "its volume" }),
       textField("id", "Name"),
+      numberField("max_weight", "Weight limit", "", { placeholder: "none" }),
+      numberField("tare", "Tare", "", { placeholder: "0" }),
+      numberField("trim", "Own trim"),
     ];
     const row = grid(fields);
     row.append(

@@ -1,8 +1,8 @@
 //! The requests about items and bins.
 
 use packline_api::{
-    BatchResult, BatchResults, BinPictureQuery, BinQuery, BinView, CutView, HistoryPoint,
-    ItemBatch, ItemQuery, ItemRef, ItemRemovals, ItemRequest, ItemView, Page,
+    BatchResult, BatchResults, BinPictureQuery, BinQuery, BinView, CutView, Decimal, HistoryPoint,
+    ItemBatch, ItemQuery, ItemRef, ItemRemovals, ItemRequest, ItemView, Page, PieceView,
 };
 use serde_json::value::RawValue;
 use ureq::http::Method;
@@ -10,6 +10,7 @@ use ureq::http::Method;
 use super::{SessionClient, entry_json};
 use crate::error::Result;
 use crate::list::List;
+use crate::query::escape;
 use crate::received::Received;
 use crate::transport::id_or_random;
 
@@ -129,6 +130,18 @@ impl SessionClient {
     pub fn cuts(&self, bin: u64) -> Result<Vec<CutView>> {
         let page = self.transport.get::<Page<_>>(&self.path(format_args!("/bins/{bin}/cuts")))?;
         Ok(page.into_inner().data)
+    }
+
+    /// Returns the free pieces of a bar, a sheet or a roll that are at least `min`, the largest first.
+    /// `min` has as many sides as an item.
+    pub fn offcuts(
+        &self,
+        bin: u64,
+        min: impl IntoIterator<Item: Into<Decimal>>,
+    ) -> Result<Vec<PieceView>> {
+        let sides: Vec<_> = min.into_iter().map(|side| side.into().to_string()).collect();
+        let path = self.path(format_args!("/bins/{bin}/offcuts?min={}", escape(&sides.join("x"))));
+        Ok(self.transport.get::<Page<_>>(&path)?.into_inner().data)
     }
 
     /// Returns how `used` and its lower bound have changed, in at most 256 points.

@@ -91,7 +91,7 @@ pub fn draw_jobs(canvas: &mut Canvas, mesh: &Mesh, mut jobs: Vec<Shape>, top: f6
     for job in &jobs {
         let Booking { index, id, owner, is_borrowed, .. } = *job.booking;
         let colour = match owner.and_then(|owner| owners.binary_search(&owner).ok()) {
-            Some(rank) => Colour::of_owner(rank),
+            Some(rank) => Colour::of_rank(rank),
             None if owners.is_empty() => Colour::of(index, None),
             None => Colour::MUTED,
         };
@@ -127,7 +127,7 @@ fn draw_legend(canvas: &mut Canvas, owners: &[&str], top: f64) -> f64 {
             (x, y) = (2.0, y + LINE_HEIGHT + 2.0);
         }
         canvas.add(html! {
-            g data-owner=(owner) fill=(Colour::of_owner(rank).hex()) {
+            g data-owner=(owner) fill=(Colour::of_rank(rank).hex()) {
                 rect x=(Px(x)) y=(Px(y + 1.0)) width=(SWATCH_SIDE) height=(SWATCH_SIDE) rx="2" {}
                 text x=(Px(x + SWATCH_SIDE + 4.0)) y=(Px(y + SWATCH_SIDE))
                     fill="currentColor" { (words) }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use packline_api::BinView;
 use packline_api::exact::Decimal;
-use packline_core::packing::Placement;
+use packline_core::packing::{Placement, Stock};
 
 use super::records::{BinRecord, volume};
 use super::{PackingSession, PackingSettings, StockIndex};
@@ -13,16 +13,20 @@ use crate::RequestRefusal;
 impl PackingSettings {
     pub fn bin_view(&self, bin: &BinRecord, closed: bool) -> BinView {
         let size = self.bin_size(bin.stock);
+        let (stock, is_weighed) = (self.stock_size(bin.stock), bin.weighed_items > 0);
+        let tare = stock.map(Stock::tare).filter(|&tare| tare > 0 || is_weighed);
         BinView {
             bin: bin.number,
             stock: self.stock_id(bin.stock).cloned(),
             size: bin.stock.map(|_| self.lengths.numbers(&size)),
-            cost: None,
-            gross_weight: None,
+            cost: stock
+                .zip(self.stock.as_ref())
+                .map(|(size, labels)| labels.costs.number(size.cost())),
+            gross_weight: tare.map(|tare| self.weights.number(bin.weight + u128::from(tare))),
             offcuts: None,
             items: bin.items,
             fill: Decimal::from_share(bin.volume as f64 / volume(&size) as f64),
-            weight: (bin.weighed_items > 0).then(|| self.weights.number(bin.weight)),
+            weight: is_weighed.then(|| self.weights.number(bin.weight)),
             group: bin.group.clone(),
             closed,
             _non_exhaustive: (),

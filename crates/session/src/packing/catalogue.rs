@@ -2,7 +2,7 @@
 
 use packline_api::exact::Grid;
 use packline_api::{AlgorithmUse, AlgorithmView};
-use packline_core::packing::{Algorithm, Config, Container, Guarantee, Item, Packer};
+use packline_core::packing::{Algorithm, Config, Container, Guarantee, Item, Packer, Sides};
 
 use super::container;
 use super::totals::guarantee_view;
@@ -20,6 +20,7 @@ pub fn algorithms(m: u32) -> Result<Vec<AlgorithmView>, RequestRefusal> {
         Container::Bins([SIDE; 2].into()),
         Container::Bins([SIDE; 3].into()),
         Container::Strip { base: [SIDE; 2], max_height: 1 },
+        Container::Roll { width: SIDE, max_length: 1 },
     ];
     let view = |&algorithm: &Algorithm| {
         let suited = containers.iter().filter(|container| algorithm.suits(container)).copied();
@@ -69,7 +70,8 @@ fn listed_guarantee(packer: &mut Packer) -> Result<Option<Guarantee>, RequestRef
         return Ok(packer.guarantee());
     };
     // The additive term is a multiple of the tallest level in use, so place an item of height 1.
-    let placed = packer.place(&Item::new([1, 1, 1]));
+    let size: Sides = if settings.container.axes() == 2 { [1; 2].into() } else { [1; 3].into() };
+    let placed = packer.place(&Item::new(size));
     placed.map_err(|refusal| Cause::Invalid.with_detail(refusal.to_string()))?;
     // A level is less than 1/p times as tall as its items, so dividing by p gives the term per unit
     // of item height.

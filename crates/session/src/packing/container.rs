@@ -32,13 +32,34 @@ fn read_bins(request: &SessionRequest) -> Result<(Container, Grid), RequestRefus
 }
 
 fn read_strip(request: &SessionRequest) -> Result<(Container, Grid), RequestRefusal> {
-    let [x, y] = request.container[..] else {
-        return Err(wrong_length_error("container", &request.container, "the 2 sides of the base"));
+    let (x, y) = match request.container[..] {
+        [width] => return read_roll(request, width),
+        [x, y] => (x, y),
+        _ => {
+            let expected = "the 2 sides of the base, or the width of a roll";
+            return Err(wrong_length_error("container", &request.container, expected));
+        }
     };
     let given = [x, y, request.max_height.unwrap_or(DEFAULT_MAX_HEIGHT)];
     let fields = ["container[0]", "container[1]", "max_height"];
     let (sides, grid) = to_steps(&fields, &given, request.resolution)?;
     Ok((Container::Strip { base: [sides[0], sides[1]], max_height: sides[2] }, grid))
+}
+
+fn read_roll(
+    request: &SessionRequest,
+    width: Decimal,
+) -> Result<(Container, Grid), RequestRefusal> {
+    // Unless the request limits the length of an item, the grid holds at least 100 times the width.
+    let longest = match (request.max_height, request.resolution) {
+        (Some(max_height), _) => max_height,
+        (None, Some(_)) => width,
+        (None, None) => width.times_ten_to(2),
+    };
+    let (sides, grid) =
+        to_steps(&["container[0]", "max_height"], &[width, longest], request.resolution)?;
+    let max_length = if request.max_height.is_some() { sides[1] } else { MAX_SIDE };
+    Ok((Container::Roll { width: sides[0], max_length }, grid))
 }
 
 /// Converts `sides` to the grid of `resolution`, or else to the finest grid that can hold them all.

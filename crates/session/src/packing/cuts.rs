@@ -6,11 +6,26 @@ use packline_core::packing::{Cut, CuttingPlan, MAX_CUT_ITEMS, Placement};
 use super::PackingSettings;
 use crate::{Cause, RequestRefusal};
 
+/// Refuses to list the cuts or the offcuts of a bin that has too many items.
+pub fn check_item_count(list: &str, bin: u64, items: u64) -> Result<(), RequestRefusal> {
+    if items > MAX_CUT_ITEMS as u64 {
+        return Err(Cause::LimitReached.with_detail(format!(
+            "bin {bin} has {items} items, and {list} are listed for at most {MAX_CUT_ITEMS}"
+        )));
+    }
+    Ok(())
+}
+
 impl PackingSettings {
     /// Plans the cuts of a bin with these placements. Returns `None` without the rule `guillotine`,
     /// or if there are too many items.
     pub fn cutting_plan(&self, placements: impl Iterator<Item = Placement>) -> Option<CuttingPlan> {
         self.model.cutting_plan(placements).ok()
+    }
+
+    pub(super) fn piece_view(&self, position: &[u64], size: &[u64]) -> PieceView {
+        let [position, size] = [position, size].map(|steps| self.lengths.numbers(steps));
+        PieceView { position, size, _non_exhaustive: () }
     }
 
     fn cut_view(&self, number: u64, cut: &Cut) -> CutView {
@@ -19,11 +34,7 @@ impl PackingSettings {
         CutView {
             number,
             stage,
-            piece: PieceView {
-                position: lengths.numbers(&piece.position),
-                size: lengths.numbers(&piece.size),
-                _non_exhaustive: (),
-            },
+            piece: self.piece_view(&piece.position, &piece.size),
             axis: [Axis::X, Axis::Y][axis].into(),
             at: lengths.number(at),
             width: lengths.number(width),
@@ -37,15 +48,10 @@ impl PackingSettings {
     pub fn check_cuts(&self, bin: u64, items: u64) -> Result<(), RequestRefusal> {
         if !self.model.rules.guillotine {
             return Err(Cause::WrongKind.with_detail(
-                "the session's bins need not have edge-to-edge cuts: create one of 2D bins with guillotine true",
+                "the session's bins need not have edge-to-edge cuts: create one of 2D bins, or a roll, with guillotine true",
             ));
         }
-        if items > MAX_CUT_ITEMS as u64 {
-            return Err(Cause::LimitReached.with_detail(format!(
-                "bin {bin} has {items} items, and cuts are listed for at most {MAX_CUT_ITEMS}"
-            )));
-        }
-        Ok(())
+        check_item_count("cuts", bin, items)
     }
 
     /// The cuts that take apart a bin with these placements, in the order of cutting. The bin must

@@ -91,7 +91,7 @@ impl PackingSession {
         let mut reopening =
             Reopening::new(self.settings.model.clone().with_dynamic(true), closed_totals)?;
         for bin in self.placed.bins() {
-            reopening.add_bin(bin.record.number, bin.record.stock.map(usize::from))?;
+            reopening.add_bin(bin.record.number, bin.record.stock)?;
         }
         for ItemRecord { placed, .. } in self.items().records() {
             reopening.add_item(&placed.item, &placed.placement)?;

@@ -164,7 +164,7 @@ struct Encoded<'a> {
     position: [u64; 3],
     size: [u64; 3],
     is_classic: bool,
-    stock: Option<u8>,
+    stock: Option<usize>,
     /// The group's name and number.
     group: Option<(&'a str, u64)>,
     is_place_given: bool,
@@ -188,7 +188,7 @@ impl<'a> Encoded<'a> {
             position: pad_to_3d(&placement.position),
             size: pad_to_3d(&placement.size),
             is_classic: placement.placed_by == PlacedBy::Classic,
-            stock: placement.stock,
+            stock: placement.stock_index(),
             group: group.as_deref().map(|name| (name, item.group)),
             is_place_given: item.place.is_some(),
             closed_bin: placement.closed_bin,
@@ -208,7 +208,7 @@ impl<'a> Encoded<'a> {
     fn placement(&self) -> Placement {
         let placed_by = if self.is_classic { PlacedBy::Classic } else { PlacedBy::Heuristic };
         Placement::new(self.bin, self.sides(self.position), self.sides(self.size), placed_by)
-            .with_stock(self.stock)
+            .with_stock_index(self.stock)
             .with_closed_bin(self.closed_bin)
     }
 
@@ -248,7 +248,7 @@ mod tests {
             id: random.bool().then(|| "é\0".repeat(random.usize(..100)).into()),
             item: if random.bool() { item.at(bin, position) } else { item },
             placement: Placement::new(bin, position, size, placed_by)
-                .with_stock(random.bool().then(|| random.u8(..)))
+                .with_stock_index(random.bool().then(|| random.usize(..1000)))
                 .with_closed_bin(random.bool().then(|| number(random))),
         }
     }

@@ -100,7 +100,7 @@ impl PackingSettings {
             id: placed.id.clone(),
             size: self.lengths.numbers(&placed.placement.size),
             bin: placed.placement.bin,
-            stock: self.stock_id(placed.placement.stock).cloned(),
+            stock: self.stock_id(placed.placement.stock_index()).cloned(),
             position: self.lengths.numbers(&placed.placement.position),
             weight: placed.item.weight.map(|weight| self.weights.number(weight)),
             max_load: placed.item.max_load.map(|limit| self.weights.number(limit)),
@@ -138,6 +138,9 @@ impl PackingSettings {
                 side_too_large(axis, limit, "over the strip's max_height")
                     .with_mentions([&format!("size[{axis}]"), "max_height"].map(Mention::Field))
             }
+            TooLarge { axis, limit } if self.model.rules.trim > 0 && axis < 2 => {
+                side_too_large(axis, limit, "larger than the container within its trim")
+            }
             TooLarge { axis, limit } => side_too_large(axis, limit, "larger than the container"),
             BreaksPromise { axis, limit } => {
                 let promise =
@@ -163,6 +166,15 @@ impl PackingSettings {
                     ),
                 )
                 .with_mentions(["weight", "max_weight"].map(Mention::Field)),
+            TooHeavyForStock { limit } => Cause::TooHeavy.of_field(
+                "weight",
+                format_args!(
+                    "is {}, more than any size of the stock that the item fits in can bear: \
+                     give at most {}",
+                    request.weight.unwrap_or_default(),
+                    self.weights.number(limit)
+                ),
+            ),
             NoRoom if self.stock.is_some() => Cause::NoRoom.with_detail(format!(
                 "there is no room for size {}, and no bin that holds it is left to open: \
                  a smaller item may still fit",

@@ -83,7 +83,7 @@ impl PlacedItems {
             let hash = self.hasher.hash_one(&**id);
             self.ids.insert_unique(hash, (hash, index), |&(hash, _)| hash);
         }
-        let bin = self.open_bin(placed.placement.bin, placed.placement.stock);
+        let bin = self.open_bin(placed.placement.bin, placed.placement.stock_index());
         bin.items.push(index);
         bin.record.add(placed);
         self.max_items_in_a_bin = bin.items.len().max(self.max_items_in_a_bin);
@@ -93,7 +93,7 @@ impl PlacedItems {
     /// Takes an item out. Its bin stays open.
     pub fn remove(&mut self, ItemRecord { index, placed, .. }: &ItemRecord) {
         self.forget(*index, placed.id.as_deref());
-        let bin = self.open_bin(placed.placement.bin, placed.placement.stock);
+        let bin = self.open_bin(placed.placement.bin, placed.placement.stock_index());
         bin.record.subtract(placed);
         if let Ok(slot) = bin.items.binary_search(index) {
             bin.items.remove(slot);

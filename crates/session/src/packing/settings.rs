@@ -30,14 +30,14 @@ impl PackingSettings {
             _ => ("max_height", request.max_height.is_some()),
         };
         reject_unused_settings(kind.name(), &[unused])?;
-        let (mut model, lengths, labels) = match stock::read(request)? {
+        let weights = rules::weight_grid(request)?;
+        let (mut model, lengths, labels) = match stock::read(request, weights)? {
             Some((model, labels, lengths)) => (model, lengths, Some(labels)),
             None => {
                 let (container, lengths) = container::read(request, kind)?;
                 (PackerSettings::new(container), lengths, None)
             }
         };
-        let weights = rules::weight_grid(request)?;
         let algorithm = request.algorithm.as_deref().map_or(Ok(Algorithm::Adaptive), str::parse);
         model.algorithm =
             algorithm.map_err(|unknown| Cause::Invalid.of_field("algorithm", unknown))?;
@@ -45,7 +45,9 @@ impl PackingSettings {
         model.p = request.p.map(|p| fraction("p", p)).transpose()?;
         model.classes = request.classes.map(|classes| whole("classes", classes)).transpose()?;
         model.rules = rules::read(request, lengths, weights)?;
-        Ok(Self { model: model.validated()?, lengths, weights, stock: labels })
+        let settings = Self { model, lengths, weights, stock: labels };
+        settings.check_room()?;
+        Ok(Self { model: settings.model.validated()?, ..settings })
     }
 
     /// Makes an empty packer with these settings.
@@ -59,14 +61,22 @@ impl PackingSettings {
 
     /// Returns the id of the stock size with this index.
     pub fn stock_id(&self, stock: Option<StockIndex>) -> Option<&Arc<str>> {
-        self.stock.as_ref()?.ids.get(usize::from(stock?))
+        self.stock.as_ref()?.ids.get(stock?)
+    }
+
+    pub(super) fn stock_size(&self, stock: Option<StockIndex>) -> Option<&Stock> {
+        self.model.stock().get(stock?)
+    }
+
+    /// The trim of a bin of this stock size.
+    pub fn trim(&self, stock: Option<StockIndex>) -> u64 {
+        self.stock_size(stock).and_then(Stock::trim).unwrap_or(self.model.rules.trim)
     }
 
     /// The sides of a bin of this stock size. Without a stock, they are the container's or a
     /// strip's base.
     pub fn bin_size(&self, stock: Option<StockIndex>) -> Sides {
-        let of_stock = || Some(self.model.stock().get(usize::from(stock?))?.size());
-        of_stock().unwrap_or_else(|| self.model.container.bounded_sides())
+        self.stock_size(stock).map_or_else(|| self.model.container.bounded_sides(), Stock::size)
     }
 
     pub fn stock_view(&self) -> Option<Vec<StockView>> {
@@ -76,9 +86,9 @@ impl PackingSettings {
             size: self.lengths.numbers(&size.size()),
             count: size.count(),
             cost: costs.number(size.cost()),
-            max_weight: None,
-            tare: None,
-            trim: None,
+            max_weight: size.max_weight().map(|limit| self.weights.number(limit)),
+            tare: (size.tare() > 0).then(|| self.weights.number(size.tare())),
+            trim: size.trim().map(|trim| self.lengths.number(trim)),
             _non_exhaustive: (),
         };
         Some(self.model.stock().iter().zip(ids.iter()).map(view).collect())

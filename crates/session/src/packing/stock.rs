@@ -1,5 +1,6 @@
 //! Converts a stock from the user's units to the packer's.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use packline_api::exact::{Decimal, Grid};
@@ -8,11 +9,13 @@ use packline_core::packing::{MAX_COST, PackerSettings, Sides, Stock};
 
 use super::container::to_steps;
 
-use crate::numbers::{MAX_ID_CHARS, check_text, size_text, steps, whole, wrong_length_error};
+use crate::numbers::{
+    MAX_ID_CHARS, check_text, length, size_text, steps, whole, wrong_length_error,
+};
 use crate::{Cause, Mention, RequestRefusal};
 
 /// A size's position in its stock, as a placement gives it.
-pub type StockIndex = u8;
+pub type StockIndex = usize;
 
 /// The details of a stock that are needed only to write answers, and not by the packer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +30,7 @@ pub struct StockLabels {
 /// the grid of its lengths.
 pub fn read(
     request: &SessionRequest,
+    weights: Grid,
 ) -> Result<Option<(PackerSettings, StockLabels, Grid)>, RequestRefusal> {
     let Some(given) = &request.stock else { return Ok(None) };
     if !request.container.is_empty() {
@@ -36,13 +40,44 @@ pub fn read(
     let (cost_steps, costs) = read_costs(given, &sizes, lengths)?;
     let sizes = given.iter().zip(sizes).zip(cost_steps).enumerate().map(
         |(index, ((entry, size), cost))| {
-            let count = entry.count.map(|count| whole(format_args!("stock[{index}].count"), count));
-            let stock = Stock::new(size).with_cost(cost);
-            Ok(count.transpose()?.into_iter().fold(stock, Stock::with_count))
+            read_limits(Stock::new(size).with_cost(cost), (index, entry), lengths, weights)
         },
     );
     let settings = PackerSettings::with_stock(&sizes.collect::<Result<Vec<_>, RequestRefusal>>()?)?;
     Ok(Some((settings, StockLabels { ids: read_ids(given)?.into(), costs }, lengths)))
+}
+
+/// Adds to `stock` what limits the use of the size with this index.
+fn read_limits(
+    mut stock: Stock,
+    (index, entry): (usize, &StockRequest),
+    lengths: Grid,
+    weights: Grid,
+) -> Result<Stock, RequestRefusal> {
+    let StockRequest {
+        id: _,
+        size: _,
+        cost: _,
+        count,
+        max_weight,
+        tare,
+        trim,
+        _non_exhaustive: (),
+    } = *entry;
+    let field = |name| format!("stock[{index}].{name}");
+    if let Some(count) = count {
+        stock = stock.with_count(whole(field("count"), count)?);
+    }
+    if let Some(limit) = max_weight {
+        stock = stock.with_max_weight(length(field("max_weight"), limit, weights)?);
+    }
+    if let Some(tare) = tare {
+        stock = stock.with_tare(steps(field("tare"), tare, weights)?);
+    }
+    if let Some(trim) = trim {
+        stock = stock.with_trim(steps(field("trim"), trim, lengths)?);
+    }
+    Ok(stock)
 }
 
 fn read_sizes(
@@ -94,28 +129,30 @@ fn read_costs(
 /// Returns the id of each size. A size without an id is named after its sides, with a number added
 /// if that name is taken.
 fn read_ids(given: &[StockRequest]) -> Result<Vec<Arc<str>>, RequestRefusal> {
-    let mut ids: Vec<Arc<str>> = Vec::new();
-    for (index, StockRequest { id, size, .. }) in given.iter().enumerate() {
-        let Some(id) = id else {
-            let is_taken = |name: &str| {
-                ids.iter().chain(given.iter().flat_map(|entry| &entry.id)).any(|id| **id == *name)
-            };
-            let numbered = (2..).map(|number| format!("{}-{number}", size_text(size)));
-            let name =
-                std::iter::once(size_text(size)).chain(numbered).find(|name| !is_taken(name));
-            ids.extend(name.map(Arc::from));
-            continue;
-        };
+    let mut index_by_id = HashMap::new();
+    for (index, id) in
+        given.iter().enumerate().filter_map(|(at, size)| Some((at, size.id.as_ref()?)))
+    {
         let field = format!("stock[{index}].id");
         check_text(&field, id, 1..=MAX_ID_CHARS)?;
-        if let Some(first) = ids.iter().position(|earlier| earlier == id) {
+        if let Some(first) = index_by_id.insert(&**id, index) {
             let other = format!("stock[{first}].id");
             return Err(Cause::Invalid
                 .with_detail(format!("{field} is {id:?}, as is {other}: give each size its own"))
                 .with_field(&field)
                 .with_mentions([&field, &other].map(|name| Mention::Field(name))));
         }
-        ids.push(id.clone());
     }
-    Ok(ids)
+    let mut uses_by_sides = HashMap::<String, u32>::new();
+    let mut unused_name = |sides: String| loop {
+        let uses = *uses_by_sides.entry(sides.clone()).and_modify(|uses| *uses += 1).or_insert(1);
+        let name = if uses == 1 { sides.clone() } else { format!("{sides}-{uses}") };
+        if !index_by_id.contains_key(name.as_str()) {
+            return name.into();
+        }
+    };
+    let id_of = |entry: &StockRequest| {
+        entry.id.clone().unwrap_or_else(|| unused_name(size_text(&entry.size)))
+    };
+    Ok(given.iter().map(id_of).collect())
 }

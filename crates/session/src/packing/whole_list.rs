@@ -7,7 +7,7 @@ use packline_api::exact::Decimal;
 use packline_api::{
     BinView, GuaranteeView, ItemRequest, ItemView, Kind, PackingStats, SessionRequest,
 };
-use packline_core::packing::{Item, Packer, Placement, Refusal};
+use packline_core::packing::{Item, Packer, Placement, Refusal, Sides};
 
 use super::reorder::MAX_WORK_IN_ORDER;
 use super::{BinRecord, PackingSettings, PlacedItem};
@@ -125,21 +125,23 @@ impl PackedList<'_> {
         self.packer.guarantee().map(|guarantee| self.settings.guarantee_view(guarantee))
     }
 
-    /// Shows the bins, in the order of [`items_by_bin`](Self::items_by_bin).
-    pub fn bins(&self) -> Vec<BinView> {
+    /// Shows the bins, with their offcuts if there is a [least size](PackingSettings::min_offcut).
+    pub fn bins(&self, min_offcut: Option<Sides>) -> impl Iterator<Item = BinView> {
         let (settings, all_items) = (self.settings, self.items_by_bin.values().flatten());
         let closed: BTreeSet<_> =
             all_items.filter_map(|(_, placed)| placed.placement.closed_bin).collect();
-        let view = |(&number, items): (&u64, &Vec<(u64, PlacedItem)>)| {
-            let stock = items[0].1.placement.stock;
+        let view = move |(&number, items): (&u64, &Vec<(u64, PlacedItem)>)| {
+            let stock = items[0].1.placement.stock_index();
             let mut record = BinRecord { number, stock, ..BinRecord::default() };
             items.iter().for_each(|(_, placed)| record.add(placed));
-            let view = settings.bin_view(&record, closed.contains(&number));
+            let placements = items.iter().map(|(_, placed)| placed.placement);
+            let offcuts = min_offcut.map(|min| settings.offcuts(stock, placements, min));
+            let view = BinView { offcuts, ..settings.bin_view(&record, closed.contains(&number)) };
             if settings.model.container.is_strip() {
                 return BinView { fill: Decimal::from_share(self.packer.stats().fill), ..view };
             }
             BinView { size: Some(settings.lengths.numbers(&settings.bin_size(stock))), ..view }
         };
-        self.items_by_bin.iter().map(view).collect()
+        self.items_by_bin.iter().map(view)
     }
 }
