@@ -29,6 +29,10 @@ impl From<ListError> for Failure {
                 return Self::usage(error);
             }
             ListError::NoContainer => ": give --container or --stock".to_owned(),
+            ListError::EmptyStock => {
+                ": give a row with a size and a count above 0 or none, or another --stock"
+                    .to_owned()
+            }
             ListError::AmbiguousStock(_) => {
                 format!(": give them a material and a thickness, or give {flag}")
             }

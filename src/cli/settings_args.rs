@@ -86,6 +86,13 @@ impl SettingsArgs {
         }
     }
 
+    pub fn stock_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.stock.iter().filter_map(|StockArg(source)| match source {
+            StockSource::File(path) => Some(path),
+            StockSource::Size { .. } => None,
+        })
+    }
+
     /// The settings that do not depend on the unit of length.
     fn without_lengths(&self) -> SessionRequest {
         SessionRequest {

@@ -15,8 +15,7 @@ fn bins_of(ran: &Ran) -> Value {
 fn the_output_says_which_bin_was_closed_for_an_item() {
     let list = "id,length\na,6\nb,6\nc,4\nd,4\n";
     let ran = run("pack - --container 10 --max-open-bins 1", list, 0);
-    let rows =
-        "index,id,bin,x,size_x,closed_bins,line\n0,a,0,0,6,,2\n1,b,1,0,6,0,3\n2,c,1,6,4,,4\n3,d,2,0,4,1,5\n";
+    let rows = "index,id,bin,x,size_x,closed_bins,line\n0,a,0,0,6,,2\n1,b,1,0,6,0,3\n2,c,1,6,4,,4\n3,d,2,0,4,1,5\n";
     assert_eq!(ran.says("bins used    3").out, rows);
     run("pack - --container 10 --max-open-bins 0", list, 2).says("max_open_bins");
     run("pack - --container 10 --max-open-bins 2 --algorithm harmonic", list, 2).says("adaptive");

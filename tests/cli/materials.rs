@@ -82,5 +82,5 @@ fn a_material_that_comes_late_is_never_mixed_in() {
         "",
         0,
     );
-    assert!(ran.out.ends_with("\n0,,0,0,1,ash\n"));
+    assert!(ran.out.ends_with("\n0,,0,0,1,ash,10003\n"));
 }

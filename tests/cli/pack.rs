@@ -12,7 +12,10 @@ use crate::run::{exchange_line, run, spawn};
 #[test]
 fn placements_go_to_standard_output_and_the_summary_to_standard_error() {
     let ran = run("pack - --container 0.3x1", "Name;H;W;Qty;Note\nslat;1;0,1;1;x\n;1;0,2;1;", 0);
-    assert_eq!(ran.out, "index,id,bin,x,y,size_x,size_y,line\n0,slat,0,0,0,0.1,1,2\n1,,0,0.1,0,0.2,1,3\n");
+    assert_eq!(
+        ran.out,
+        "index,id,bin,x,y,size_x,size_y,line\n0,slat,0,0,0,0.1,1,2\n1,,0,0.1,0,0.2,1,3\n"
+    );
     ran.says(r#"x = "W", y = "H", id = "Name", quantity = "Qty", not used: "Note""#);
     ran.says(
         "bins used    1\nfill         100.0%\nlower bound  1\nguarantee    used ≤ 3.25 × optimum",
@@ -39,7 +42,9 @@ fn bad_rows_are_reported_by_line_and_the_rest_is_placed() {
     );
     assert_eq!(
         ran.json_lines(),
-        [json!({"index": 0, "id": null, "size": [10, 10], "bin": 0, "position": [0, 0]})]
+        [
+            json!({"index": 0, "id": null, "size": [10, 10], "bin": 0, "position": [0, 0], "line": 6})
+        ]
     );
     ran.says("line 2: size[0] is 11").says("line 3: size[0] is 0").says("line 4: size[0] is -1");
     ran.says("line 5: \"w\" is \"n/a\"").says("1 placed, 5 refused").says("4 rows left out");
@@ -114,7 +119,7 @@ fn a_closed_output_pipe_ends_the_command_without_an_error() {
 #[test]
 fn the_recipes_run_and_draw_each_bin() {
     let recipes = include_str!("../../docs/recipes.md").replace("\\\n", "");
-    // The pallet station needs a server, and has a test of its own.
+    // The recipes from the pallet station on have tests of their own.
     let (recipes, _) = recipes.split_once("## A pallet station").unwrap();
     let commands: Vec<_> =
         recipes.lines().filter_map(|line| line.strip_prefix("packline ")).collect();

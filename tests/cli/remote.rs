@@ -19,6 +19,8 @@ fn pack_and_the_server_give_the_same_placements() {
         "examples/parcels.csv --container 120x80 --kind strip",
         "examples/sprites.jsonl --container 256x256 --resolution 1",
         "examples/cut-list.csv --container 2440x1220 --gap 3 --reorder",
+        "examples/cut-list.csv --container 1500 --kind strip --gap 3 --trim 10",
+        "examples/cart.csv --stock examples/cartons-with-limits.csv --rotate any --reorder",
     ]
     .into_iter()
     .enumerate()
@@ -30,7 +32,9 @@ fn pack_and_the_server_give_the_same_placements() {
     }
     let sprites =
         run("pack examples/sprites.jsonl --container 256x256 --resolution 1 --output jsonl", "", 0);
-    assert_eq!(sprites.json_lines(), server.list("4/items"));
+    let mut stored = server.list("4/items");
+    (1..).zip(&mut stored).for_each(|(line, item)| item["line"] = line.into());
+    assert_eq!(sprites.json_lines(), stored);
 }
 
 #[test]

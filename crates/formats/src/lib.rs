@@ -36,7 +36,9 @@ pub use options::{
     Axis, Grouping, ListFormat, LoadLimits, Purpose, ReadOptions, TableChoice, parse_encoding,
     parse_separator,
 };
-pub use placements::{OutputColumns, OutputFormat, PlacementRow, PlacementWriter};
+pub use placements::{
+    OutputColumns, OutputFormat, PlacementRow, PlacementWriter, escape_for_spreadsheet,
+};
 pub use preview::Preview;
 pub use remedy::{Offer, Remedy};
 pub use text::{InputKind, TextReader};

@@ -111,7 +111,7 @@ impl<W: Write> PlacementWriter<W> {
 
 /// Makes a cell that a spreadsheet shows as text and never runs as a formula. A spreadsheet may
 /// assume `;` or a tab as the separator, so the text after each of those is escaped too.
-fn escape_for_spreadsheet(text: &str) -> String {
+pub fn escape_for_spreadsheet(text: &str) -> String {
     let mut cell = String::with_capacity(text.len());
     let mut at_start = true;
     for c in text.chars() {

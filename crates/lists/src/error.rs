@@ -13,6 +13,8 @@ pub enum ListError {
     Settings(#[from] RequestRefusal),
     #[error("the file does not say what to pack it into")]
     NoContainer,
+    #[error("the stock is empty")]
+    EmptyStock,
     #[error("{length} {from} cannot be converted to {to}: give lengths of one kind")]
     InconvertibleLength { length: Decimal, from: Unit, to: Unit },
     #[error(

@@ -5,7 +5,7 @@ use std::io::Read;
 
 use packline_api::StockRequest;
 use packline_api::exact::Decimal;
-use packline_formats::{HeldFile, Length, Material, ReadError, ReadOptions, Unit};
+use packline_formats::{DecimalMark, HeldFile, Length, Material, ReadError, ReadOptions, Unit};
 
 const MAX_FILE_BYTES: u64 = 16 << 20;
 const MAX_ROWS: usize = 10_000;
@@ -46,6 +46,7 @@ impl StockSize {
 }
 
 /// The contents of a file of stock.
+#[derive(Default)]
 pub struct StockFile {
     pub(crate) sizes: Vec<StockSize>,
     pub(crate) unit: Option<Unit>,
@@ -64,9 +65,32 @@ impl StockFile {
                 "a file of stock may have at most {mebibytes} MiB"
             )));
         }
+        let text = content.trim_ascii();
+        let offcut_axes =
+            [1, 2].into_iter().find(|&axes| text.starts_with(offcut_header(axes).as_bytes()));
+        if text.is_empty()
+            || offcut_axes.is_some() && !text.iter().any(|byte| b"\r\n".contains(byte))
+        {
+            return Ok(Self::default());
+        }
         let file = HeldFile::whole(content);
-        let mut reader =
-            file.open(ReadOptions { axes: file.count_sides(options)?, ..options.clone() })?;
+        let mut reader = file.open(match offcut_axes {
+            // Options such as the sheet and the columns are meant for the user's own files.
+            Some(axes) => {
+                let ReadOptions { purpose, limits, unit, materials, .. } = *options;
+                let decimal = Some(DecimalMark::Point);
+                ReadOptions {
+                    axes,
+                    purpose,
+                    limits,
+                    unit,
+                    materials,
+                    decimal,
+                    ..ReadOptions::default()
+                }
+            }
+            None => ReadOptions { axes: file.count_sides(options)?, ..options.clone() },
+        })?;
         let mut sizes = Vec::new();
         while let Some(row) = reader.next_row()? {
             if sizes.len() == MAX_ROWS {
@@ -79,11 +103,6 @@ impl StockFile {
                 sizes.push(StockSize { request: *request, material });
             }
         }
-        if sizes.is_empty() {
-            return Err(ReadError::fatal(
-                "it has no stock: give a row with a size, and a count above 0 or none",
-            ));
-        }
         Ok(Self {
             sizes,
             unit: reader.unit(),
@@ -91,6 +110,11 @@ impl StockFile {
             has_inch_notation: reader.has_inch_notation(),
         })
     }
+}
+
+/// The first columns of a file of [offcuts](crate::Offcuts) with this many sides.
+pub(crate) fn offcut_header(axes: usize) -> &'static str {
+    if axes == 1 { "id,length,count,cost,trim" } else { "id,length,width,count,cost,trim" }
 }
 
 /// Returns the sizes with their ids made unique. If several rows are called `offcut`, the later

@@ -72,12 +72,15 @@ impl Supply {
                 }
                 StockSource::File(name) => {
                     let file = read_stock(name, supply.unit)?;
-                    supply.unit = file.unit;
+                    supply.unit = file.unit.or(supply.unit);
                     supply.weight_unit = supply.weight_unit.or(file.weight_unit);
                     supply.has_inch_notation |= file.has_inch_notation;
                     supply.stock.extend(file.sizes);
                 }
             }
+        }
+        if !stock.is_empty() && !supply.has_stock() {
+            return Err(ListError::EmptyStock.into());
         }
         supply.settings.container = supply.convert(&container)?;
         supply.settings.gap = supply.convert(gap.as_slice())?.pop();
@@ -116,6 +119,10 @@ impl Supply {
     pub(crate) fn bin_sizes(&self) -> Vec<Vec<Decimal>> {
         let stock = self.stock.iter().map(|stock| &stock.request.size);
         stock.chain([&self.settings.container]).filter(|size| !size.is_empty()).cloned().collect()
+    }
+
+    pub(crate) fn stock(&self) -> &[StockSize] {
+        &self.stock
     }
 
     pub fn has_stock(&self) -> bool {

@@ -1,5 +1,6 @@
 //! `packline pack`: places a file's items, in this process or on a server.
 
+mod offcuts;
 mod pictures;
 mod printer;
 mod remote;
@@ -12,9 +13,10 @@ use clap::builder::PossibleValuesParser;
 use packline_api::{Decimal, Duration, Kind, SessionRequest};
 use packline_core::packing::Algorithm;
 use packline_formats::{OutputColumns, OutputFormat};
-use packline_lists::{List, LocalPlacer, Order, Supply, pack_list, short_name};
+use packline_lists::{List, LocalPlacer, Offcuts, Order, Supply, pack_list, short_name};
 use packline_remote::Connection;
 
+use self::offcuts::OffcutFile;
 use self::pictures::{MAX_DRAWN_BINS, Pictures, write_plan};
 use self::printer::Printer;
 use self::server::Server;
@@ -37,6 +39,7 @@ const EXAMPLES: &str = "\
 Examples:
   packline pack parts.csv --container 2440x1220 --rotate any --gap 3 --reorder --svg sheets
   packline pack parts.xlsx --stock 2440x1220 --stock 1200x600:2:0 --gap 3 --guillotine --plan plan.html
+  packline pack parts.csv --stock offcuts.csv --stock 2440x1220 --trim 10 --guillotine --offcuts offcuts.csv
   packline pack parcels.csv --container 120x80x160 --rotate upright --support 0.75 --reorder
   packline pack banners.csv --kind strip --container 1500 --gap 5 --trim 10 --reorder --plan plan.html
   tail -f orders.jsonl | packline pack - --container 6000 --output jsonl
@@ -66,6 +69,9 @@ pub struct Args {
     /// Writes a plan to print, as HTML: the stock to fetch, and each bin with its cuts or its order of loading
     #[arg(long, value_name = "FILE", conflicts_with = "server")]
     plan: Option<PathBuf>,
+    /// Writes the offcuts as a file for --stock, together with the unused stock that has a count and costs 0
+    #[arg(long, value_name = "FILE", conflicts_with = "server")]
+    offcuts: Option<PathBuf>,
     /// The least size of an offcut, for --plan and --offcuts [default: a tenth of the bin's shorter side]
     #[arg(long, value_name = "SIDES", conflicts_with = "server")]
     min_offcut: Option<Lengths>,
@@ -103,6 +109,8 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
+    let offcut_file = args.offcuts.as_deref().map(|path| OffcutFile::open(path, &args.settings));
+    let offcut_file = offcut_file.transpose()?;
     let mut supply = open_supply(&args.settings, &args.file, args.algorithm.clone())?;
     supply.settings.keep_for = args.keep_for;
     if args.plan.is_some() && supply.settings.kind == Some(Kind::Strip) && supply.axes() == 3 {
@@ -135,12 +143,16 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     };
     let mut printer = Printer::new(input, args.output, columns)?;
     let is_roll = list.supply.settings.kind == Some(Kind::Strip) && list.supply.axes() == 2;
-    let parts = match &server {
-        Some(server) => pack_on_server(server, &mut list, args.order(), &mut printer)?,
+    let (parts, offcuts) = match &server {
+        Some(server) => (pack_on_server(server, &mut list, args.order(), &mut printer)?, None),
         None => pack_locally(args, &mut list, &mut printer)?,
     };
+    let mut facts = reading_facts(&list);
+    if let Some((file, offcuts)) = offcut_file.zip(offcuts) {
+        facts.push(("offcuts", file.write(&offcuts, printer.input.bad_rows > 0)?));
+    }
     printer.input.bar.finish_and_clear();
-    tell(&printer.input.bar, summary_text(reading_facts(&list), &parts, args.order(), is_roll));
+    tell(&printer.input.bar, summary_text(facts, &parts, args.order(), is_roll));
     printer.input.fail_if_bad_rows()
 }
 
@@ -149,15 +161,21 @@ fn has_no_settings(supply: &Supply) -> bool {
     !supply.has_stock() && as_json(&supply.settings) == as_json(&SessionRequest::default())
 }
 
-fn pack_locally(args: &Args, list: &mut List, printer: &mut Printer) -> Result<Vec<Part>, Failure> {
-    let bins_to_keep = if args.svg.is_some() || args.plan.is_some() { MAX_DRAWN_BINS } else { 0 };
+fn pack_locally(
+    args: &Args,
+    list: &mut List,
+    printer: &mut Printer,
+) -> Result<(Vec<Part>, Option<Offcuts>), Failure> {
+    let drawn_bins = if args.svg.is_some() || args.plan.is_some() { MAX_DRAWN_BINS } else { 0 };
+    let bins_to_keep = if args.offcuts.is_some() { u64::MAX } else { drawn_bins };
     let has_groups = list.reader.has_groups();
     let min_offcut = args.min_offcut.as_ref().map(|min| list.supply.convert(&min.0)).transpose()?;
     let min_offcut: Option<&[Decimal]> = min_offcut.as_deref();
     let mut open_placer = |settings, _: Option<&str>| {
         let placer = LocalPlacer::new(&settings, bins_to_keep)?.expecting_groups(has_groups);
-        if min_offcut.is_some() {
-            placer.settings().min_offcut("--min-offcut", min_offcut).map_err(Failure::usage)?;
+        if min_offcut.is_some() || args.offcuts.is_some() {
+            let flag = if min_offcut.is_some() { "--min-offcut" } else { "--offcuts" };
+            placer.settings().min_offcut(flag, min_offcut).map_err(Failure::usage)?;
         }
         Ok(placer)
     };
@@ -174,7 +192,8 @@ fn pack_locally(args: &Args, list: &mut List, printer: &mut Printer) -> Result<V
     if let Some(path) = &args.plan {
         write_plan(path, &args.file.name(), &all_pictures, min_offcut, printer.input.bad_rows)?;
     }
-    Ok(parts)
+    let offcuts = args.offcuts.is_some().then(|| Offcuts::after(list, &placers, min_offcut));
+    Ok((parts, offcuts.transpose()?))
 }
 
 fn pack_on_server(
