@@ -1,8 +1,8 @@
 //! Opens the files that `pack` and `compare` name: the list of items, and any files of stock.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use packline_formats::{Purpose, ReadOptions};
+use packline_formats::{Purpose, ReadOptions, Unit};
 use packline_lists::{List, ListError, StockFile, Supply};
 
 use super::Failure;
@@ -16,13 +16,16 @@ pub fn open_supply(
     file: &FileArgs,
     algorithm: Option<String>,
 ) -> Result<Supply, Failure> {
-    let read_stock = |path: &PathBuf, unit| {
-        let (input, bytes, _) = InputFile::open(path)?;
-        let options = ReadOptions { unit, ..file.read_options(Purpose::Stock)? };
-        StockFile::read(bytes, &options)
-            .map_err(|error| read_failure(&input.name, error, Purpose::Stock))
-    };
-    Supply::new(settings.supply_request(algorithm, file.unit), read_stock)
+    let read = |path: &PathBuf, unit| read_stock(path, file, unit);
+    Supply::new(settings.supply_request(algorithm, file.unit), read)
+}
+
+/// Reads a file of stock, with its lengths in `unit` if that is given.
+pub fn read_stock(path: &Path, file: &FileArgs, unit: Option<Unit>) -> Result<StockFile, Failure> {
+    let (input, bytes, _) = InputFile::open(path)?;
+    let options = ReadOptions { unit, ..file.read_options(Purpose::Stock)? };
+    StockFile::read(bytes, &options)
+        .map_err(|error| read_failure(&input.name, error, Purpose::Stock))
 }
 
 /// Opens the list of items. `missing_session` is the failure to report if neither `supply` nor the

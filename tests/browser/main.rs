@@ -103,6 +103,45 @@ fn a_stock_is_entered_and_its_sheets_show_their_cuts() {
 
 #[test]
 #[ignore = "needs Chromium"]
+fn a_roll_is_entered_with_its_trim_and_shows_its_length() {
+    let server = Server::start();
+    let page = Browser::open(&server.url);
+    page.click("Create the first session");
+    page.click_on("[name=kind] [value=strip]");
+    page.fill("Container", "1500");
+    page.fill("Trim", "10");
+    page.click("Create");
+    page.click("Send item");
+    page.fill("Id", "banner");
+    page.fill("Size", &format!("700 x 9000{}", Key::Enter));
+    page.sees(".tile", "Length");
+    page.sees(".tile", "9,010");
+    page.sees(DRAWN, "banner");
+    page.close();
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_carton_is_entered_with_its_weight_limit_and_tare() {
+    let server = Server::start();
+    let page = Browser::open(&server.url);
+    page.click("Create the first session");
+    page.click("Add a size");
+    for (field, value) in [("Sides", "30 x 20 x 10"), ("Weight limit", "2"), ("Tare", "0.25")] {
+        page.fill(field, value);
+    }
+    page.click("Create");
+    page.sees("td", "0.25");
+    page.click("Send item");
+    page.fill("Weight", "1.5");
+    page.fill("Size", &format!("9 x 9 x 9{}", Key::Enter));
+    page.click_on(".thumbnail");
+    page.sees("dialog", "1.75 with its tare");
+    page.close();
+}
+
+#[test]
+#[ignore = "needs Chromium"]
 fn items_appear_without_a_reload_even_after_a_restart_or_a_flood() {
     let mut server = Server::start();
     server.create(json!({"id": "atlas", "container": [512, 512]}));

@@ -93,6 +93,7 @@ fn the_recipe_of_a_pallet_station_runs() {
     let server = Server::start();
     let recipes = include_str!("../../docs/recipes.md").replace("\\\n", "");
     let (_, recipe) = recipes.split_once("## A pallet station").unwrap();
+    let (recipe, _) = recipe.split_once("\n## ").unwrap();
     for command in recipe.lines().filter_map(|line| line.strip_prefix("packline ")) {
         let command = command.split(" #").next().unwrap();
         let line = match command.contains("--server") {

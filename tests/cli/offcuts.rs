@@ -90,3 +90,14 @@ fn what_has_no_offcuts_is_refused_before_anything_is_packed() {
         ""
     );
 }
+
+#[test]
+fn an_input_that_holds_more_than_offcuts_is_never_replaced() {
+    let (shop, sheets) = (Shop::new(), "length,width,count,cost\n9,9,,5\n4,4,1,0\n");
+    let path = shop.0.path().join("offcuts.csv");
+    fs::write(&path, sheets).unwrap();
+    shop.pack("", "1,1", 2).says("holds other stock than offcuts");
+    run(&format!("pack {0} --container 9x9 --offcuts {0}", path.display()), "", 2)
+        .says("the list of items");
+    assert_eq!(fs::read_to_string(path).unwrap(), sheets);
+}

@@ -49,12 +49,15 @@ fn a_sliver_is_not_called_an_offcut() {
 }
 
 #[test]
-fn a_long_roll_is_shown_whole_and_then_in_stretches() {
+fn a_roll_is_packed_lengthwise_and_a_long_one_is_also_shown_in_stretches() {
     let flags = "--kind strip --container 1000 --gap 5 --guillotine";
     let (ran, page) = plan(flags, "name,x,y,qty\nbanner,1000,995,5");
     ran.says("length used  4995");
     assert_eq!(page.matches("<svg").count(), 5);
     assert_eq!(page.matches("<b>banner</b>").count(), 5);
+    let along =
+        run("pack - --kind strip --container 10", "length,width,grain\n30,4,\n20,5,length", 0);
+    assert!(along.out.contains(",4,30,2\n") && along.out.contains(",5,20,3\n"), "{}", along.out);
     let scores = run("compare - --kind strip --container 10 --json", "5,4\n5,4\n5,4", 0).json();
     assert_eq!((&scores[0]["used"], scores.as_array().unwrap().len()), (&json!(8), 2));
 }

@@ -19,7 +19,7 @@ fn pack_and_the_server_give_the_same_placements() {
         "examples/parcels.csv --container 120x80 --kind strip",
         "examples/sprites.jsonl --container 256x256 --resolution 1",
         "examples/cut-list.csv --container 2440x1220 --gap 3 --reorder",
-        "examples/cut-list.csv --container 1500 --kind strip --gap 3 --trim 10",
+        "examples/banners.csv --container 1500 --kind strip --gap 3 --trim 10",
         "examples/cart.csv --stock examples/cartons-with-limits.csv --rotate any --reorder",
     ]
     .into_iter()

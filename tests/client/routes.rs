@@ -5,8 +5,8 @@ use std::time::Duration;
 use packline::api::{
     self, BinPictureQuery, BinQuery, Decimal, Event, ItemOrder, ItemQuery, ItemRef, ItemRequest,
     JobOrder, JobQuery, JobRequest, JobState, Kind, MeshPictureQuery, OutageRequest, OutageState,
-    ProblemCode, ReportRequest, SchedulePictureQuery, SessionPatch, SessionRequest, SessionState,
-    Subject, Time, WaitReason, WaitUntil,
+    PackRequest, ProblemCode, ReportRequest, SchedulePictureQuery, SessionPatch, SessionRequest,
+    SessionState, Subject, Time, WaitReason, WaitUntil,
 };
 
 use super::common::Server;
@@ -75,6 +75,24 @@ fn a_file_is_read_again_with_the_query_of_a_remedy() {
     let reading = client.read(file, &doubtful.doubts[0].remedies[0].query).unwrap();
     let item = &reading.materials[0].items[0];
     assert_eq!((item.size[0].to_string(), item.quantity), ("1.5".to_owned(), Some(4.into())));
+}
+
+#[test]
+fn a_list_is_packed_in_one_call_or_tried_on_a_session() {
+    let server = Server::start();
+    let client = client_of(&server.url);
+    let items = vec![ItemRequest { quantity: Some(2.into()), ..ItemRequest::new([6, 10]) }];
+    let json = r#"{"container": [10.1, 10], "items": [], "min_offcut": [1, 1], "gap": 0.1}"#;
+    let request = PackRequest { items: items.clone(), ..serde_json::from_str(json).unwrap() };
+    let packing = client.pack(&request).unwrap();
+    assert_eq!((packing.results.len(), packing.bins.len()), (2, 2));
+    assert_eq!(packing.bins[1].offcuts.as_ref().unwrap()[0].size, [4.into(), 10.into()]);
+
+    let atlas = create_bins(&client);
+    assert_eq!(atlas.dry_run_items(&items, false).unwrap()[1].item.as_ref().unwrap().bin, 1);
+    assert_eq!(atlas.get().unwrap().last_event, 0);
+    assert_eq!(atlas.place_items(&items).unwrap()[1].status, 201);
+    assert_eq!([4, 5].map(|side| atlas.offcuts(1, [side, 10]).unwrap().len()), [1, 0]);
 }
 
 #[test]

@@ -136,6 +136,11 @@ impl ReadOptions {
         self.materials.map_or(self.axes < 3, |grouping| grouping == Grouping::Apart)
     }
 
+    /// Whether the items are cut from a roll, whose length and grain run along y.
+    pub(crate) fn is_for_roll(&self) -> bool {
+        self.axes == 2 && self.bin_sizes.first().is_some_and(|sides| sides.len() == 1)
+    }
+
     pub(crate) fn has_columns_by_position(&self) -> bool {
         self.columns.iter().any(|choice| matches!(choice, ColumnChoice::Next(_)))
     }

@@ -121,11 +121,11 @@ impl Row {
     }
 
     /// What is left of an earlier offcut, if anything.
-    fn of_unused(StockSize { request, material }: &StockSize, used: u64) -> Option<Self> {
-        let StockRequest { id, size, count, cost, trim, .. } = request.clone();
+    fn of_unused(stock: &StockSize, used: u64) -> Option<Self> {
+        let StockRequest { id, size, count, trim, .. } = stock.request.clone();
         let left = Grid::WHOLE.steps(count?).ok()?.saturating_sub(used);
-        let row = Self { id, count: left, trim, ..Self::of_piece(size, [material; 2]) };
-        (cost?.is_zero() && left > 0).then_some(row)
+        let row = Self { id, count: left, trim, ..Self::of_piece(size, [&stock.material; 2]) };
+        (stock.is_offcut() && left > 0).then_some(row)
     }
 
     fn sides(&self, separator: &str) -> String {

@@ -37,6 +37,11 @@ impl StockSize {
         Self { request, material: Material::default() }
     }
 
+    /// Whether the size has a count and costs nothing.
+    pub fn is_offcut(&self) -> bool {
+        self.request.count.is_some() && self.request.cost.is_some_and(Decimal::is_zero)
+    }
+
     /// The size's id, or else its sides.
     pub fn name(&self) -> String {
         let sides =
@@ -55,6 +60,10 @@ pub struct StockFile {
 }
 
 impl StockFile {
+    pub fn has_only_offcuts(&self) -> bool {
+        self.sizes.iter().all(StockSize::is_offcut)
+    }
+
     /// Reads the file. A bad row is an error and is not skipped, since the list would then be
     /// packed into other stock than the user meant.
     pub fn read(bytes: impl Read, options: &ReadOptions) -> Result<Self, ReadError> {

@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
+use maud::html;
+
 use super::canvas::{Canvas, FONT_SIZE, LINE_HEIGHT, Rect};
 use super::panel::Panel;
 use super::sheet::draw_panels;
+use super::text::Px;
 use super::{Bin, View, text};
 
 /// The most that a drawing is high, as a multiple of its width.
@@ -88,5 +91,16 @@ fn draw_stretches(
         }
     }
     draw_panels(canvas, &panels, bin, view);
+    panels.iter().for_each(|panel| draw_breaks(canvas, panel, bin.sides[1]));
     height + 2.0 * LINE_HEIGHT + 4.0
+}
+
+/// Dashes each end of a panel beyond which the roll goes on, so that it is not taken for the edge of
+/// an item.
+fn draw_breaks(canvas: &mut Canvas, Panel { frame, stretch, .. }: &Panel, length: u64) {
+    let ends = [(stretch.start > 0, frame.y), (stretch.end < length, frame.bottom())];
+    for (_, y) in ends.into_iter().filter(|&(goes_on, _)| goes_on) {
+        let line = format!("M{} {}h{}", Px(frame.x), Px(y), Px(frame.width));
+        canvas.add(html! { path d=(line) stroke="#fff" stroke-width="5" stroke-dasharray="5" {} });
+    }
 }

@@ -109,7 +109,8 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let offcut_file = args.offcuts.as_deref().map(|path| OffcutFile::open(path, &args.settings));
+    let offcut_file =
+        args.offcuts.as_deref().map(|path| OffcutFile::open(path, &args.settings, &args.file));
     let offcut_file = offcut_file.transpose()?;
     let mut supply = open_supply(&args.settings, &args.file, args.algorithm.clone())?;
     supply.settings.keep_for = args.keep_for;

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use packline_lists::Offcuts;
 
 use crate::cli::Failure;
+use crate::cli::file_args::FileArgs;
+use crate::cli::list::read_stock;
 use crate::cli::settings_args::SettingsArgs;
 
 pub struct OffcutFile<'a> {
@@ -19,12 +21,24 @@ pub struct OffcutFile<'a> {
 impl<'a> OffcutFile<'a> {
     /// Creates the file if it is missing, so that a bad path is reported before any work is done,
     /// and so that it can be named as stock from the first day on.
-    pub fn open(path: &'a Path, settings: &SettingsArgs) -> Result<Self, Failure> {
+    pub fn open(path: &'a Path, settings: &SettingsArgs, list: &FileArgs) -> Result<Self, Failure> {
         let opened = File::options().append(true).create(true).open(path);
         opened.map_err(|error| Failure::writing(path, &error))?;
         let resolve = |path: &Path| fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let target = resolve(path);
         let is_also_stock = settings.stock_files().any(|stock| resolve(stock) == target);
+        let refuse = |what| {
+            Failure::usage(format!(
+                "--offcuts would replace {}, which {what}: name another file",
+                path.display()
+            ))
+        };
+        if resolve(list.path()?) == target {
+            return Err(refuse("is the list of items"));
+        }
+        if is_also_stock && !read_stock(path, list, list.unit)?.has_only_offcuts() {
+            return Err(refuse("holds other stock than offcuts"));
+        }
         Ok(Self { path, target, is_also_stock })
     }
 

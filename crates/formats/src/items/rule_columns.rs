@@ -155,7 +155,8 @@ impl RuleColumns {
             _ if ALONG.contains(&word) => return Ok(Some(false)),
             _ => return Err(record.bad_rule_error(column, "length, width or none")),
         };
-        Ok(Some(axis != options.sheet_grain.unwrap_or(Axis::X)))
+        let usual_grain = if options.is_for_roll() { Axis::Y } else { Axis::X };
+        Ok(Some(axis != options.sheet_grain.unwrap_or(usual_grain)))
     }
 }
 

@@ -51,7 +51,10 @@ impl Layout {
     pub fn new(headings: Vec<Heading>, options: &ReadOptions) -> Result<Self, ColumnsProblem> {
         let with_roles = |roles: &[Role]| with_roles(&headings, roles);
         let first_with_role = |roles: &[Role]| with_roles(roles).first().copied();
-        let sides = find_sides(&headings, options)?;
+        let mut sides = find_sides(&headings, options)?;
+        if options.is_for_roll() && headings[sides[0]].role == Some(Role::Length) {
+            sides.reverse();
+        }
         let is_stock = options.purpose == Purpose::Stock;
         let cost = first_with_role(&[Role::Cost]);
         let amount = first_with_role(&[Role::Amount])
