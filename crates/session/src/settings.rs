@@ -54,6 +54,25 @@ impl SessionSettings {
     }
 }
 
+impl PackingSettings {
+    /// Reads the settings of a list that is packed without a session.
+    pub fn of_whole_list(request: &SessionRequest) -> Result<Self, RequestRefusal> {
+        let unused = [("id", request.id.is_some()), ("keep_for", request.keep_for.is_some())];
+        if let Some((setting, _)) = unused.into_iter().find(|&(_, is_given)| is_given) {
+            let complaint = "has no meaning here, since nothing is stored: leave it out";
+            return Err(Cause::Invalid.of_field(setting, complaint));
+        }
+        let kind = request.kind.unwrap_or(Kind::Bins);
+        if kind != Kind::Mesh
+            && let SessionSettings::Packing(settings) =
+                SessionSettings::new(&SessionRequest { kind: Some(kind), ..request.clone() })?
+        {
+            return Ok(settings);
+        }
+        Err(Cause::Invalid.of_field("kind", "is mesh, which takes no items: give bins or strip"))
+    }
+}
+
 /// `views` are the existing settings and the requested ones.
 pub(super) fn different_settings_error(id: &str, views: [SettingsView; 2]) -> RequestRefusal {
     let [existing, wanted] = views.map(|view| serde_json::json!(view));

@@ -4,14 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
 use packline_api::exact::Decimal;
-use packline_api::{
-    BinView, GuaranteeView, ItemRequest, ItemView, Kind, PackingStats, SessionRequest,
-};
+use packline_api::{BinView, GuaranteeView, ItemRequest, ItemView, PackingStats};
 use packline_core::packing::{Item, Packer, Placement, Refusal, Sides};
 
 use super::reorder::MAX_WORK_IN_ORDER;
 use super::{BinRecord, PackingSettings, PlacedItem};
-use crate::{Cause, RequestRefusal, SessionSettings};
+use crate::RequestRefusal;
 
 /// A list that is packed, in the packer's units.
 pub struct PackedList<'a> {
@@ -28,23 +26,6 @@ pub struct PackedList<'a> {
 type Decisions = Vec<(usize, Result<Placement, Refusal>)>;
 
 impl PackingSettings {
-    /// Reads the settings of a list that is packed without a session.
-    pub fn of_whole_list(request: &SessionRequest) -> Result<Self, RequestRefusal> {
-        let unused = [("id", request.id.is_some()), ("keep_for", request.keep_for.is_some())];
-        if let Some((setting, _)) = unused.into_iter().find(|&(_, is_given)| is_given) {
-            let complaint = "has no meaning here, since nothing is stored: leave it out";
-            return Err(Cause::Invalid.of_field(setting, complaint));
-        }
-        let kind = request.kind.unwrap_or(Kind::Bins);
-        if kind != Kind::Mesh
-            && let SessionSettings::Packing(settings) =
-                SessionSettings::new(&SessionRequest { kind: Some(kind), ..request.clone() })?
-        {
-            return Ok(settings);
-        }
-        Err(Cause::Invalid.of_field("kind", "is mesh, which takes no items: give bins or strip"))
-    }
-
     /// Packs the items into empty bins. Returns `None` if `must_stop` becomes true first.
     pub fn pack_list(
         &self,
