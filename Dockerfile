@@ -9,6 +9,21 @@ RUN --mount=type=cache,target=/usr/local/cargo/registry \
     --mount=type=cache,target=/source/target \
     cargo build --release --locked && cp target/release/packline /packline
 
+FROM ${BUILD_IMAGE} AS build-kube
+WORKDIR /source
+COPY . .
+RUN --mount=type=cache,target=/usr/local/cargo/registry \
+    --mount=type=cache,target=/source/target \
+    cargo build --release --locked --package packline-kube && cp target/release/packline-kube /packline-kube
+
+# The Kubernetes controller: docker build --target kube
+FROM ${RUNTIME_IMAGE} AS kube
+COPY --from=build-kube /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
+COPY --from=build-kube /packline-kube /usr/local/bin/packline-kube
+USER 10001:10001
+ENTRYPOINT ["packline-kube"]
+
+# The server. As the last stage, it is the default.
 FROM ${RUNTIME_IMAGE} AS runtime
 # For TLS to PostgreSQL.
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
