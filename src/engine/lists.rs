@@ -6,6 +6,7 @@
 //! the list ahead of it, and no thread waits for a turn.
 
 use std::cell::RefCell;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -19,7 +20,8 @@ use crate::fairness::{CallerId, Holder, Turn, Turns};
 struct Stage {
     lane: Turns,
     holder: Holder,
-    max_items: usize,
+    /// The lengths of the lists that use the lane.
+    items: RangeInclusive<usize>,
     time_limit: Duration,
 }
 
@@ -81,18 +83,19 @@ impl Engine {
         // In the quick lanes each list counts as a session of its own, so that one caller's carts
         // can use every core.
         let (lanes, own) = (self.lanes(), caller.in_unnamed_session(fastrand::u64(..)));
-        let stage = |lane: &Turns, holder, max_items, time_limit| Stage {
+        let stage = |lane: &Turns, holder, items, time_limit| Stage {
             lane: lane.clone(),
             holder,
-            max_items,
+            items,
             time_limit,
         };
         let mut stages = vec![
-            stage(&lanes.reorders, caller.without_session(), usize::MAX, Duration::MAX),
-            stage(&lanes.short_lists, own, 1000, Duration::from_secs(2)),
-            stage(&lanes.quick_lists, own, 64, Duration::from_millis(20)),
+            // Even on a server so busy that it takes long, a cart stays out of the slowest lane.
+            stage(&lanes.reorders, caller.without_session(), 33..=usize::MAX, Duration::MAX),
+            stage(&lanes.short_lists, own, 0..=1000, Duration::from_secs(2)),
+            stage(&lanes.quick_lists, own, 0..=64, Duration::from_millis(20)),
         ];
-        stages.retain(|stage| items <= stage.max_items);
+        stages.retain(|stage| stage.items.contains(&items));
         stages
     }
 }

@@ -107,7 +107,7 @@ fn a_roll_is_entered_with_its_trim_and_shows_its_length() {
     let server = Server::start();
     let page = Browser::open(&server.url);
     page.click("Create the first session");
-    page.click_on("[name=kind] [value=strip]");
+    page.choose("Kind", "strip");
     page.fill("Container", "1500");
     page.fill("Trim", "10");
     page.click("Create");
