@@ -47,11 +47,11 @@ pub struct FileArgs {
     /// A workbook's sheet, by its name or its number
     #[arg(long, help_heading = HEADING, value_name = "NAME", allow_hyphen_values = true)]
     sheet: Option<String>,
-    /// The line that is the header, or 0 if there is none
+    /// The line that is the header of the table to read, or 0 if there is none
     #[arg(long, help_heading = HEADING, value_name = "LINE")]
     header: Option<u64>,
-    /// Which of several tables to read: its number, all, or apart for each as a material
-    #[arg(long, help_heading = HEADING, value_name = "WHICH")]
+    /// Reads several tables in the file as one list
+    #[arg(long, help_heading = HEADING, value_name = "HOW", value_parser = TABLE_CHOICES.parser())]
     table: Option<TableChoice>,
     /// A benchmark file's instance, by its name or its number
     #[arg(long, help_heading = HEADING, value_name = "NAME")]
@@ -65,8 +65,11 @@ pub struct FileArgs {
     /// As --sheet, for the file that --stock names
     #[arg(long, help_heading = HEADING, requires = "stock", value_name = "NAME", allow_hyphen_values = true)]
     stock_sheet: Option<String>,
+    /// As --header, for the file that --stock names
+    #[arg(long, help_heading = HEADING, requires = "stock", value_name = "LINE")]
+    stock_header: Option<u64>,
     /// As --table, for the file that --stock names
-    #[arg(long, help_heading = HEADING, requires = "stock", value_name = "WHICH")]
+    #[arg(long, help_heading = HEADING, requires = "stock", value_name = "HOW", value_parser = TABLE_CHOICES.parser())]
     stock_table: Option<TableChoice>,
     /// As --ignore-column, but only for the file that --stock names
     #[arg(long, help_heading = HEADING, requires = "stock", value_name = "NAME")]
@@ -78,6 +81,10 @@ const HEADING: &str = "Reading the file (only where it is ambiguous)";
 const GROUPINGS: Choices<Grouping> = Choices(&[
     ("apart", Grouping::Apart, Some("Each material and thickness gets bins of its own")),
     ("together", Grouping::Together, Some("All share the bins")),
+]);
+const TABLE_CHOICES: Choices<TableChoice> = Choices(&[
+    ("all", TableChoice::All, Some("Their captions do not matter")),
+    ("apart", TableChoice::Apart, Some("The caption of each is its material")),
 ]);
 const AXES: Choices<Axis> = Choices(&[("x", Axis::X, None), ("y", Axis::Y, None)]);
 const DECIMAL_MARKS: Choices<DecimalMark> = Choices(&[
@@ -141,6 +148,7 @@ impl FileArgs {
             Purpose::Stock => ReadOptions {
                 columns: join_columns("--stock-columns", &self.stock_columns)?,
                 sheet: self.stock_sheet.clone(),
+                header: self.stock_header,
                 table: self.stock_table,
                 ignored_columns: [&self.ignore_column[..], &self.stock_ignore_column].concat(),
                 ..common

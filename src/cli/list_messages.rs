@@ -18,7 +18,7 @@ const MAX_COLUMNS_SHOWN: usize = 20;
 const MAX_ROWS_SHOWN: usize = 5;
 const MAX_CELL_CHARACTERS: usize = 20;
 /// The options that have a flag of their own for a file of stock.
-const STOCK_OPTIONS: [&str; 4] = ["columns", "ignore_column", "sheet", "table"];
+const STOCK_OPTIONS: [&str; 5] = ["columns", "ignore_column", "sheet", "header", "table"];
 
 impl From<ListError> for Failure {
     fn from(error: ListError) -> Self {
@@ -27,6 +27,10 @@ impl From<ListError> for Failure {
             ListError::Read { file, error } => return read_failure(&file, error, Purpose::Items),
             ListError::Settings(_) | ListError::InconvertibleLength { .. } => {
                 return Self::usage(error);
+            }
+            ListError::NoWeights(ref column) => {
+                let flag = format!("`--stock-ignore-column {}`", quote_for_shell(&column.key));
+                return Self::Data(format!("{error}: add a column of weights, or give {flag}"));
             }
             ListError::NoContainer => ": give --container or --stock".to_owned(),
             ListError::EmptyStock => {
@@ -158,6 +162,8 @@ fn quote_for_shell(value: &str) -> String {
 /// Says how the list was read, for the summary.
 pub fn reading_facts(list: &List) -> Facts {
     let mut facts: Vec<_> = list.reader.notes().iter().map(describe_note).collect();
+    facts
+        .extend(list.supply.stock_columns.iter().map(|note| ("stock file", describe_note(note).1)));
     if list.shows_inches() {
         facts.push(("unit", "inches, for the bins too".to_owned()));
     }
@@ -193,6 +199,7 @@ fn describe_note(note: &Note) -> (&'static str, String) {
             };
             ("title", format!("{lines}, above the table, held no items"))
         }
+        Note::OtherLines(lines) => ("skipped", count(*lines, "more line") + " outside the table"),
         Note::Windows1252 { line } => (
             "encoding",
             format!(

@@ -62,6 +62,36 @@ fn each_kind_of_list_gives_its_right_items() {
             "2 side 20x9",
             "thickness = \"height (in)\"",
         ),
+        ("formula-zero.xlsx", SHEET, "6 shelf 564x380, 2 side 720x400", "8 placed"),
+        (
+            "merged.xlsx",
+            SHEET,
+            "1 back 720x600, 2 door 700x590, 2 side 720x400, 2 top 600x400",
+            "material     Birch\nitems        4 placed",
+        ),
+        (
+            "unit-format.xlsx",
+            "--container 2440x1220 --unit mm",
+            "2 side 720x400, 1 top 600x400",
+            "3 placed",
+        ),
+        ("blocks.csv", "--container 12000", "4 1 5200, 2 2 2600", "bins used    3"),
+        ("markdown-document.md", SHEET, "2 end 450x380, 1 seat 1200x380", "lines 1 to 3"),
+        ("markdown-rule.md", SHEET, "1 lid 300x200", "1 placed"),
+        (
+            "size-with-thickness.csv",
+            SHEET,
+            "1 back 720x600, 2 side 720x560",
+            "bins used    2\n\nmaterial     birch 18",
+        ),
+        ("split-size.md", SHEET, "2 door 716x396, 1 plinth 800x100", "3 placed"),
+        ("size-with-note.md", "--container 192", "2 header 36, 4 joist 75", "bins used    2"),
+        (
+            "atlas.xml",
+            "--container 256x256",
+            "1 ok.png 64x32, 1 panel.png 128x96",
+            "a texture atlas",
+        ),
     ] {
         assert_eq!(describe_items(pack(file, flags, 0).says(summary)), items, "{file}");
     }
@@ -92,6 +122,82 @@ fn the_flag_that_is_offered_gives_the_right_items() {
         let [offer] = refused.says(cause).offers()[..] else { panic!("{}", refused.err) };
         assert_eq!(describe_items(&pack(file, &format!("{SHEET} {offer}"), 0)), items, "{offer}");
     }
+}
+
+#[test]
+fn a_doubtful_list_stops_with_its_first_rows_and_the_first_flag_is_right() {
+    for (file, container, shown, items, summary) in [
+        (
+            "header-as-title.csv",
+            "2500x1250",
+            "line 2  1    bok      dąb    720x560  2",
+            "2 bok 720x560, 3 półka 564x540, 2 wieniec 600x560",
+            "7 placed",
+        ),
+        (
+            "section-mixed.csv",
+            "96",
+            "[id]    [-]     [x]     [qty]",
+            "1 ledger 30, 1 leg 30, 1 rail 30",
+            "bins used    3",
+        ),
+        (
+            "oversize-ignored.csv",
+            "2000x70",
+            "\"Over Length\" is \"1030\"",
+            "2 stile 1030x70",
+            "bins used    2",
+        ),
+    ] {
+        let stopped = pack(file, &format!("--container {container}"), 3);
+        assert_eq!(stopped.says(shown).out, "");
+        let ran = pack(file, &format!("--container {container} {}", stopped.offers()[0]), 0);
+        assert_eq!(describe_items(ran.says(summary)), items);
+    }
+}
+
+#[test]
+fn each_kind_of_stock_gives_its_right_carton() {
+    for (list, carton, summary) in [
+        ("stock-column-ignored", "shoebox", "cost         9"),
+        ("inner-size", "large", "x = \"inner_length_mm\""),
+        ("carton-weight", "heavy", "cost         2.5"),
+    ] {
+        let ran = pack(
+            &format!("{list}.csv"),
+            &format!("--stock tests/lists/{list}-stock.csv --reorder"),
+            0,
+        );
+        assert_eq!(ran.says(summary).says("bins used    1").json_lines()[0]["stock"], carton);
+    }
+}
+
+#[test]
+fn an_unused_column_of_a_stock_is_settled_without_touching_the_items() {
+    let line = "pack tests/lists/carton-weight.csv --stock - --output jsonl";
+    let stock = "l,w,h,weight\n400,300,200,7";
+    let stopped = run(line, stock, 3);
+    assert_eq!(
+        stopped.offers(),
+        [
+            "--stock-columns max-weight=weight",
+            "--stock-columns tare=weight",
+            "--stock-ignore-column weight"
+        ]
+    );
+    run(&format!("{line} {}", stopped.offers()[0]), stock, 0).says("bins used    3");
+    assert_eq!(
+        run(&format!("{line} {}", stopped.offers()[2]), stock, 0).json_lines()[0]["weight"],
+        6
+    );
+}
+
+#[test]
+fn a_stock_that_limits_weights_stops_a_list_without_any() {
+    let flags = "--stock tests/lists/carton-weight-stock.csv";
+    let stopped = pack("inner-size.csv", flags, 3);
+    assert_eq!(stopped.says("the items have no weights").out, "");
+    pack("inner-size.csv", &format!("{flags} {}", stopped.offers()[0]), 0).says("1 placed");
 }
 
 #[test]
@@ -199,6 +305,8 @@ fn job_logs_in_other_formats_are_replayed() {
         [2, 3000, 3000]
     );
     assert_eq!(replay("sacct.txt --fixed")["max_wait"], 6600);
+    let on_eight = |file| run(&format!("replay --mesh 8 --json tests/lists/{file}"), "", 0).json();
+    assert_eq!([&on_eight("job-log.csv")["jobs"], &on_eight("job-log-pbs.log")["jobs"]], [3, 2]);
     let parts = replay("partial-runs.swf");
     assert_eq!([&parts["jobs"], &parts["max_wait"]], [1, 0]);
     assert_eq!(parts["skipped_by_reason"], json!({"part_of_a_job": 2}));

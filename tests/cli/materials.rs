@@ -84,3 +84,10 @@ fn a_material_that_comes_late_is_never_mixed_in() {
     );
     assert!(ran.out.ends_with("\n0,,0,0,1,ash,10003\n"));
 }
+
+#[test]
+fn boxes_are_kept_apart_by_a_column_that_is_chosen_as_the_material() {
+    let list = "l,w,h,Climate\n1,1,1,frozen\n1,1,1,dry";
+    run("pack - --container 9x9x9", list, 0).says("bins used    1");
+    run("pack - --container 9x9x9 --columns material=Climate", list, 0).says("bins used    2");
+}

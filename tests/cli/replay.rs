@@ -170,3 +170,13 @@ fn the_users_of_a_slurm_log_are_named_in_the_table() {
     let table = run("replay - --hosts 1 --by-user", log, 0).out;
     assert!(table.contains("\nuser ana ") && table.contains("\nno user "), "{table}");
 }
+
+#[test]
+fn any_table_is_replayed_once_its_columns_are_named() {
+    let table = "auftrag;karten;eingang;dauer (min)\n1;8;0;10\n2;8;60;5";
+    run("replay - --mesh 8", table, 3).says("The columns are \"auftrag\", \"karten\"");
+    for columns in ["processors=karten,submit=3,duration=4", "id,processors,submit,duration"] {
+        let report = run(&format!("replay - --mesh 8 --json --columns {columns}"), table, 0).json();
+        assert_eq!([&report["jobs"], &report["max_wait"]], [2, 540]);
+    }
+}

@@ -53,13 +53,13 @@ pub struct ReadQuery {
     #[param(required = false)]
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub ignore_column: Vec<String>,
-    /// The line that is the header, or 0 if there is none.
+    /// The line that is the header, or 0 if there is none. Without `table`, only that table is read.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub header: Option<u64>,
     /// A workbook's sheet, by its name or its number.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sheet: Option<String>,
-    /// Which of several tables to read: its number, `all`, or `apart` for each as a material.
+    /// Reads several tables as one list: `all`, or `apart` for each as a material of its own.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub table: Option<String>,
     /// The unit to which lengths are converted, such as `mm` or `in`.

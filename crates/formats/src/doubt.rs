@@ -9,12 +9,12 @@ use crate::note::FileFormat;
 use crate::numbers::{DecimalMark, Measure, Unit};
 use crate::options::{Axis, Grouping, ListFormat};
 use crate::quoted;
-use crate::remedy::Remedy;
+use crate::remedy::{Remedy, join};
 
 /// The value that is suggested for the rule `support`, which a limit on loads needs. It is the
 /// share of a box's base that must be supported.
 const SUGGESTED_SUPPORT: Decimal = Decimal::new(75, -2);
-/// The most names of sheets that a message lists.
+/// The most sheets or tables that a message lists.
 const MAX_NAMES_SHOWN: usize = 20;
 
 /// Something in a file that the reader will not guess at.
@@ -26,7 +26,7 @@ pub enum Doubt {
     #[error("{0}, which may be the quantity")]
     MayBeQuantity(Cell),
     /// An unused column differs between two rows of one material.
-    #[error("{0}, which differs from an earlier row")]
+    #[error("{0}, which differs from an earlier row and may be the material")]
     MayBeMaterial(Cell),
     #[error("{cell}, which may restrict rotation")]
     MayRestrictRotation { cell: Cell, is_yes_or_no: bool },
@@ -36,6 +36,11 @@ pub enum Doubt {
     LoadLimitWithoutSupport(Cell),
     #[error("{0}, which may be a limit on loads that cannot be kept here")]
     UnusableLoadLimit(Cell),
+    /// An unused column is a little larger than a side in every row, as a size before trimming is.
+    #[error("{cell}, which may be the size to use in place of {side}")]
+    MayBeTheSize { cell: Cell, side: Column, larger: Vec<ColumnChoice>, as_read: Vec<ColumnChoice> },
+    #[error("{cell}, and the stock would be read without it")]
+    UnusedStockColumn { cell: Cell, likely_roles: Vec<Role> },
     /// A cell in an optional column has a value other than the `expected` ones.
     #[error("{cell}")]
     BadRuleCell { cell: Cell, expected: &'static str },
@@ -45,14 +50,13 @@ pub enum Doubt {
     UnclearHeader {
         problem: ColumnsProblem,
         columns: Vec<Column>,
-        /// The likeliest roles, if any were found. If the first guess treats a surplus side as part
-        /// of the material, a second guess leaves that side unused.
+        /// The likeliest roles, if any were found.
         guesses: Vec<Vec<ColumnChoice>>,
     },
     #[error("there is no header that names the sides, and {problem}")]
     NoHeader {
         problem: ColumnsProblem,
-        guess: Option<Vec<ColumnChoice>>,
+        guesses: Vec<Vec<ColumnChoice>>,
         /// Whether a row such as `12,5` may be one length.
         may_have_decimal_comma: bool,
     },
@@ -78,6 +82,12 @@ pub enum Doubt {
     TooManyMaterials { limit: usize },
     #[error("a second material, {0:?}, comes after the output has begun without one")]
     LateMaterial(String),
+
+    #[error("the file has {} tables, at lines {}", lines.len(), join(&lines[..lines.len().min(MAX_NAMES_SHOWN)], ", "))]
+    SeveralTables { lines: Vec<u64>, remedies: Vec<Remedy> },
+    /// A line outside the table with this header may be an item.
+    #[error("{} is outside the table, and may give a size", quoted(text))]
+    SkippedSize { text: String, header_line: u64 },
 
     /// The options name a sheet, but the file has no sheets.
     #[error("this is not a workbook")]
@@ -118,6 +128,10 @@ pub enum ColumnsProblem {
     /// The thickness stands in for a missing side, though this unknown column has numbers.
     #[error("{0} may be a side")]
     MayBeASide(Column),
+    #[error("{0}, which has more sides than the bins, and none is thin")]
+    NotFlat(Cell),
+    #[error("no row has the sides in {0}")]
+    NoNumbers(Column),
     /// A height or a depth was taken for the thickness, and is larger than a side.
     #[error("{0}, which is too large for the thickness")]
     TooThick(Cell),
@@ -142,6 +156,8 @@ impl Doubt {
             | Self::UnusableLoadLimit(cell)
             | Self::BadRuleCell { cell, .. }
             | Self::WrongDecimalMark(cell)
+            | Self::MayBeTheSize { cell, .. }
+            | Self::UnusedStockColumn { cell, .. }
             | Self::AmbiguousNumber { cell, .. } => vec![cell.column.position],
             Self::MixedUnits { column, .. }
             | Self::InconvertibleUnit { column, .. }
@@ -197,12 +213,20 @@ impl Doubt {
             | Self::LoadLimitWithoutWeights(cell)
             | Self::UnusableLoadLimit(cell)
             | Self::BadRuleCell { cell, .. } => vec![ignore(cell)],
+            Self::MayBeTheSize { larger, as_read, .. } => {
+                vec![Remedy::Columns(larger.clone()), Remedy::Columns(as_read.clone())]
+            }
+            Self::UnusedStockColumn { cell, likely_roles } => {
+                likely_roles.iter().map(|&role| use_as(role, cell)).chain([ignore(cell)]).collect()
+            }
+            Self::SeveralTables { remedies, .. } => remedies.clone(),
+            Self::SkippedSize { header_line, .. } => vec![Remedy::Header(*header_line)],
             Self::UnclearHeader { guesses, .. } => {
                 guesses.iter().cloned().map(Remedy::Columns).collect()
             }
-            Self::NoHeader { guess, may_have_decimal_comma, .. } => {
+            Self::NoHeader { guesses, may_have_decimal_comma, .. } => {
                 let comma = may_have_decimal_comma.then_some(Remedy::Decimal(DecimalMark::Comma));
-                guess.iter().cloned().map(Remedy::Columns).chain(comma).collect()
+                guesses.iter().cloned().map(Remedy::Columns).chain(comma).collect()
             }
             Self::ExtraNumber { guess, .. } => vec![Remedy::Columns(guess.clone())],
             Self::AmbiguousNumber { .. } | Self::MixedDecimalMarks { .. } => {
@@ -233,7 +257,10 @@ impl ColumnsProblem {
         match self {
             Self::WrongSides { found, .. } => found.iter().map(|column| column.position).collect(),
             Self::Duplicate(first, second) => vec![first.position, second.position],
-            Self::MayBeASide(column) | Self::TooThick(Cell { column, .. }) => vec![column.position],
+            Self::MayBeASide(column)
+            | Self::NoNumbers(column)
+            | Self::TooThick(Cell { column, .. })
+            | Self::NotFlat(Cell { column, .. }) => vec![column.position],
             _ => Vec::new(),
         }
     }

@@ -1,6 +1,7 @@
 //! The errors of the readers.
 
 use crate::doubt::Doubt;
+use crate::limits::PastLimit;
 use crate::preview::Preview;
 use crate::remedy::Offer;
 
@@ -63,6 +64,12 @@ impl ReadError {
 
     pub fn doubt(&self) -> Option<&Doubt> {
         self.question().map(|question| &question.doubt)
+    }
+}
+
+impl From<PastLimit> for ReadError {
+    fn from(PastLimit(message): PastLimit) -> Self {
+        Self::fatal(message)
     }
 }
 

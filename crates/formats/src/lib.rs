@@ -28,8 +28,8 @@ pub use columns::{Column, ColumnChoice, Role};
 pub use doubt::{Cell, ColumnsProblem, Doubt};
 pub use error::{Problem, Question, ReadError};
 pub use items::{DetectedFile, HeldFile, ItemReader, Material, Row};
-pub use jobs::{JobLog, ProcessorUnit, SkipReason};
-pub use limits::Limits;
+pub use jobs::{JobColumns, JobLog, ProcessorUnit, SkipReason};
+pub use limits::{Limits, PastLimit};
 pub use note::{FileFormat, LeftOutReason, Note};
 pub use numbers::{DecimalMark, Inches, Length, MULTIPLICATION_SIGNS, Measure, Unit};
 pub use options::{

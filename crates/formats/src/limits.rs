@@ -2,7 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use crate::ReadError;
+/// Says which limit a file has passed.
+pub struct PastLimit(pub String);
 
 /// By default, text of any length is read as a stream. A server reads files within less.
 #[derive(Clone, Copy, Debug)]
@@ -42,21 +43,19 @@ impl Limits {
         }
     }
 
-    pub fn check_time(&self) -> Result<(), ReadError> {
+    pub fn check_time(&self) -> Result<(), PastLimit> {
         match self.deadline {
-            Some(deadline) if Instant::now() > deadline => Err(ReadError::fatal(
-                "the file takes too long to read: save only the list, in a file of its own",
+            Some(deadline) if Instant::now() > deadline => Err(PastLimit(
+                "the file takes too long to read: save only the list, in a file of its own".into(),
             )),
             _ => Ok(()),
         }
     }
 
-    pub(crate) fn check_text(&self, bytes: u64) -> Result<(), ReadError> {
+    pub(crate) fn check_text(&self, bytes: u64) -> Result<(), PastLimit> {
         if bytes > self.text_bytes {
             let mebibytes = self.text_bytes >> 20;
-            return Err(ReadError::fatal(format!(
-                "the file has over {mebibytes} MiB of text: split it"
-            )));
+            return Err(PastLimit(format!("the file has over {mebibytes} MiB of text: split it")));
         }
         self.check_time()
     }

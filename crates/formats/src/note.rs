@@ -22,6 +22,8 @@ pub enum Note {
         first_line: u64,
         last_line: u64,
     },
+    /// So many lines below the first header were skipped as captions, prose or other tables.
+    OtherLines(u64),
     /// This line was the first that is not UTF-8, and such text was read as Windows-1252.
     Windows1252 {
         line: u64,
@@ -30,6 +32,13 @@ pub enum Note {
         reason: LeftOutReason,
         rows: u64,
     },
+}
+
+impl Note {
+    pub fn column_with(&self, wanted: Role) -> Option<&Column> {
+        let Self::Columns { used, .. } = self else { return None };
+        used.iter().find_map(|(role, column)| (*role == wanted).then_some(column))
+    }
 }
 
 /// Why a row is not packed, though nothing is wrong with it.

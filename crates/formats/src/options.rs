@@ -1,13 +1,10 @@
 //! The options for reading a list.
 
-use std::fmt;
-use std::str::FromStr;
-
 use encoding_rs::Encoding;
 use packline_api::Rotate;
 use packline_api::exact::Decimal;
 
-use crate::columns::ColumnChoice;
+use crate::columns::{ColumnChoice, Role};
 use crate::limits::Limits;
 use crate::numbers::{DecimalMark, Unit};
 
@@ -33,7 +30,7 @@ pub struct ReadOptions {
 
     pub format: Option<ListFormat>,
     pub encoding: Option<&'static Encoding>,
-    /// The line that is the header, or 0 if there is none.
+    /// The line that is the header, or 0 if there is none. Without `table`, only that table is read.
     pub header: Option<u64>,
     pub table: Option<TableChoice>,
     /// The name or the number of a workbook's sheet.
@@ -81,37 +78,13 @@ pub enum ListFormat {
     Bpplib,
 }
 
-/// Which of a file's tables are read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How several tables in one file make one list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
 pub enum TableChoice {
-    /// Counts from 1.
-    Number(usize),
     All,
-    /// All are read, and the caption of each is part of the material of its rows.
+    /// The caption of each table is part of the material of its rows.
     Apart,
-}
-
-impl FromStr for TableChoice {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match (text, text.parse()) {
-            ("all", _) => Ok(Self::All),
-            ("apart", _) => Ok(Self::Apart),
-            (_, Ok(number @ 1..)) => Ok(Self::Number(number)),
-            _ => Err("give a table's number, all or apart"),
-        }
-    }
-}
-
-impl fmt::Display for TableChoice {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(number) => number.fmt(f),
-            Self::All => f.write_str("all"),
-            Self::Apart => f.write_str("apart"),
-        }
-    }
 }
 
 /// Whether items of different materials share bins.
@@ -131,9 +104,17 @@ pub enum Axis {
 
 impl ReadOptions {
     /// By default, boxes share a container whatever they are made of, while flat parts and bars are
-    /// cut from one material each.
+    /// cut from one material each. To choose a column as the material is to keep them apart.
     pub(crate) fn keeps_materials_apart(&self) -> bool {
-        self.materials.map_or(self.axes < 3, |grouping| grouping == Grouping::Apart)
+        let by_default = || {
+            self.axes < 3 || self.table == Some(TableChoice::Apart) || self.chooses(Role::Material)
+        };
+        self.materials.map_or_else(by_default, |grouping| grouping == Grouping::Apart)
+    }
+
+    /// Whether the user chose a column for a role of this [kind](Role::kind).
+    pub(crate) fn chooses(&self, kind: Role) -> bool {
+        self.columns.iter().any(|choice| choice.role().map(Role::kind) == Some(kind))
     }
 
     /// Whether the items are cut from a roll, whose length and grain run along y.

@@ -24,6 +24,8 @@ pub enum Remedy {
     SheetGrain(Axis),
     Materials(Grouping),
     Sheet(String),
+    /// Holds the line of the header of the one table to read.
+    Header(u64),
     Table(TableChoice),
     Instance(String),
     Format(ListFormat),
@@ -40,6 +42,14 @@ pub struct Offer {
     pub(crate) result: String,
 }
 
+impl Offer {
+    pub fn applied_to(&self, options: &ReadOptions) -> ReadOptions {
+        let mut options = options.clone();
+        self.remedies.iter().for_each(|remedy| remedy.apply(&mut options));
+        options
+    }
+}
+
 impl Remedy {
     /// The name of the option that applies the remedy, and its value as the user writes it.
     pub fn option(&self) -> (&'static str, String) {
@@ -52,6 +62,7 @@ impl Remedy {
             Self::SheetGrain(axis) => ("sheet_grain", axis.to_string()),
             Self::Materials(grouping) => ("materials", grouping.to_string()),
             Self::Sheet(name) => ("sheet", name.clone()),
+            Self::Header(line) => ("header", line.to_string()),
             Self::Table(choice) => ("table", choice.to_string()),
             Self::Instance(name) => ("instance", name.clone()),
             Self::Format(format) => ("format", format.to_string()),
@@ -71,6 +82,7 @@ impl Remedy {
             Self::SheetGrain(axis) => options.sheet_grain = Some(axis),
             Self::Materials(grouping) => options.materials = Some(grouping),
             Self::Sheet(name) => options.sheet = Some(name),
+            Self::Header(line) => options.header = Some(line),
             Self::Table(choice) => options.table = Some(choice),
             Self::Instance(name) => options.instance = Some(name),
             Self::Format(format) => options.format = Some(format),
@@ -105,7 +117,7 @@ impl fmt::Display for Remedy {
             Self::SheetGrain(Axis::Y) => f.write_str("lay the vertical parts as listed"),
             Self::Materials(grouping) => write!(f, "pack the materials {grouping}"),
             Self::Sheet(name) => write!(f, "read the sheet {}", quoted(name)),
-            Self::Table(TableChoice::Number(number)) => write!(f, "read only table {number}"),
+            Self::Header(line) => write!(f, "read only the table at line {line}"),
             Self::Table(TableChoice::All) => f.write_str("read all tables as one list"),
             Self::Table(TableChoice::Apart) => {
                 f.write_str("read all tables, each as a material of its own")

@@ -62,8 +62,12 @@ impl TextReader {
         if let Some(encoding) = detected.or(encoding).filter(|&encoding| encoding != UTF_8) {
             bytes = Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(bytes));
         }
+        Ok(Self::of_utf8(bytes, input_kind))
+    }
+
+    fn of_utf8(bytes: Box<dyn Read>, input_kind: InputKind) -> Self {
         let (undecoded, decoded) = Default::default();
-        Ok(Self {
+        Self {
             bytes,
             input_kind,
             limits: Limits::default(),
@@ -75,7 +79,12 @@ impl TextReader {
             after_carriage_return: false,
             line: 1,
             first_non_utf8_line: None,
-        })
+        }
+    }
+
+    /// A text without lines.
+    pub(crate) fn empty(limits: Limits) -> Self {
+        Self { has_ended: true, limits, ..Self::of_utf8(Box::new(io::empty()), InputKind::File) }
     }
 
     pub(crate) fn within(self, limits: Limits) -> Self {

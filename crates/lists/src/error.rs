@@ -1,7 +1,7 @@
 //! Why a whole list cannot be packed, and why one item is not placed.
 
 use packline_api::exact::Decimal;
-use packline_formats::{Material, ReadError, Unit};
+use packline_formats::{Column, Material, ReadError, Unit};
 use packline_session::RequestRefusal;
 
 /// An error that stops the packing of a list.
@@ -26,6 +26,8 @@ pub enum ListError {
     /// so they cannot share that count.
     #[error("the stock {stock} has a count, and may be {} or {}", materials[0], materials[1])]
     SharedStock { stock: String, materials: Box<[Material; 2]> },
+    #[error("the stock's {0} limits the weight of a bin, and the items have no weights")]
+    NoWeights(Column),
     #[error("at line {line} the list passes {limit} items")]
     TooLongToReorder { line: u64, limit: u64 },
 }

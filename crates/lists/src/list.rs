@@ -32,6 +32,9 @@ impl List {
         }
         let reader =
             ItemReader::open(file, supply.read_options(user_options)).map_err(read_error)?;
+        if let Some(column) = supply.weight_limit_column().filter(|_| reader.lacks_weights()) {
+            return Err(ListError::NoWeights(column.clone()));
+        }
         let names_materials =
             reader.materials().len() > 1 || options.materials == Some(Grouping::Apart);
         Ok(Self { name, reader, supply, names_materials })

@@ -5,7 +5,9 @@ use std::io::Read;
 
 use packline_api::StockRequest;
 use packline_api::exact::Decimal;
-use packline_formats::{DecimalMark, HeldFile, Length, Material, ReadError, ReadOptions, Unit};
+use packline_formats::{
+    DecimalMark, HeldFile, Length, Material, Note, ReadError, ReadOptions, Unit,
+};
 
 const MAX_FILE_BYTES: u64 = 16 << 20;
 const MAX_ROWS: usize = 10_000;
@@ -56,6 +58,8 @@ pub struct StockFile {
     pub(crate) sizes: Vec<StockSize>,
     pub(crate) unit: Option<Unit>,
     pub(crate) weight_unit: Option<Unit>,
+    /// What each column of the file gives.
+    pub(crate) columns: Option<Note>,
     pub(crate) has_inch_notation: bool,
 }
 
@@ -116,6 +120,7 @@ impl StockFile {
             sizes,
             unit: reader.unit(),
             weight_unit: reader.weight_unit(),
+            columns: reader.notes().into_iter().find(|note| matches!(note, Note::Columns { .. })),
             has_inch_notation: reader.has_inch_notation(),
         })
     }

@@ -4,7 +4,7 @@
 use packline_api::exact::Decimal;
 use packline_api::{Kind, Rotate, SessionRequest, StockRequest};
 use packline_core::packing::Algorithm;
-use packline_formats::{Length, LoadLimits, Material, ReadOptions, Unit};
+use packline_formats::{Column, Length, LoadLimits, Material, Note, ReadOptions, Role, Unit};
 use packline_session::PackingSettings;
 
 use crate::error::ListError;
@@ -36,6 +36,8 @@ pub struct Supply {
     fallback_unit: Option<Unit>,
     /// The unit of the weights in a file of stock.
     weight_unit: Option<Unit>,
+    /// What the columns of each file of stock give.
+    pub stock_columns: Vec<Note>,
     pub(crate) has_inch_notation: bool,
     /// Whether the settings are those of an existing session, which the user cannot change.
     is_from_existing_session: bool,
@@ -76,6 +78,7 @@ impl Supply {
                     supply.weight_unit = supply.weight_unit.or(file.weight_unit);
                     supply.has_inch_notation |= file.has_inch_notation;
                     supply.stock.extend(file.sizes);
+                    supply.stock_columns.extend(file.columns);
                 }
             }
         }
@@ -123,6 +126,12 @@ impl Supply {
 
     pub(crate) fn stock(&self) -> &[StockSize] {
         &self.stock
+    }
+
+    /// The column of a file of stock that limits the weight of some size.
+    pub(crate) fn weight_limit_column(&self) -> Option<&Column> {
+        self.stock.iter().find(|size| size.request.max_weight.is_some())?;
+        self.stock_columns.iter().find_map(|note| note.column_with(Role::MaxWeight))
     }
 
     pub fn has_stock(&self) -> bool {

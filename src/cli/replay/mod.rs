@@ -11,7 +11,7 @@ use packline_api::exact::Grid;
 use packline_core::replay::{Replay, ReplayOptions};
 use packline_core::scheduling::topology::{Demand, Host, MAX_HOSTS, Topology};
 use packline_core::scheduling::{Algorithm, Millis, SchedulerRefusal, SchedulerSettings, Shares};
-use packline_formats::{JobLog, ProcessorUnit, SkipReason, TextReader};
+use packline_formats::{JobColumns, JobLog, ProcessorUnit, SkipReason, TextReader};
 use packline_picture::{self as picture, Booking, Clock, Mesh};
 use strum::VariantArray;
 
@@ -39,7 +39,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// A log in the Standard Workload Format, the output of sacct, or a Batsim workload; - for standard input
+    /// A log in the Standard Workload Format, the output of sacct, PBS's accounting log, a Batsim workload or a table; - for standard input
     log: PathBuf,
     /// The mesh's one, two or three sides, such as 25x16 or 8x8x8
     #[arg(long, value_name = "SIDES", value_parser = parse_mesh, required_unless_present = "hosts")]
@@ -74,12 +74,15 @@ pub struct Args {
     /// Pulls waiting jobs forward when others end before the time they requested
     #[arg(long)]
     movable: bool,
-    /// Keeps the jobs of sacct's output where they were booked; without it they are movable, as in Slurm
+    /// Keeps the jobs of sacct or PBS where they were booked; without it they are movable, as they are there
     #[arg(long, conflicts_with = "movable")]
     fixed: bool,
-    /// What a processor of the mesh stands for in sacct's output [default: nodes]
+    /// What a processor of the mesh stands for in a log that counts both [default: nodes]
     #[arg(long, value_name = "WHAT", value_parser = PROCESSOR_UNITS.parser())]
     processors: Option<ProcessorUnit>,
+    /// Which column of a table is the submit, duration, processors, start, end, limit, user or id, by position (id,processors,submit,-,duration) or by name (processors=gpus)
+    #[arg(long, value_name = "ROLES", allow_hyphen_values = true)]
+    columns: Option<JobColumns>,
     /// Prints JSON in place of the table
     #[arg(long)]
     json: bool,
@@ -114,7 +117,7 @@ impl Args {
         Topology::of_hosts((0..self.hosts.unwrap_or(0)).map(host).collect()).map_err(Failure::usage)
     }
 
-    fn new_replay(&self, is_from_slurm: bool) -> Result<Replay, Failure> {
+    fn new_replay(&self, is_movable_by_default: bool) -> Result<Replay, Failure> {
         let mesh = self.topology()?;
         let (algorithm, slack) = (self.algorithm, self.slack.unwrap_or(0));
         let shares = Shares::new(self.share.map(|share| ("*".into(), share)));
@@ -125,7 +128,7 @@ impl Args {
         }
         let options = ReplayOptions {
             movable: self.movable
-                || (is_from_slurm && !self.fixed)
+                || (is_movable_by_default && !self.fixed)
                 || algorithm == Algorithm::Flexible,
             preemptible: self.preemptible,
             demand: if self.scattered { Demand::Scattered } else { Demand::Count },
@@ -141,11 +144,12 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     args.new_replay(false)?;
     let (mut input, bytes, input_kind) = InputFile::open(&args.log)?;
     let log = TextReader::new(bytes, input_kind, None)
-        .and_then(|text| JobLog::open(text, args.processors));
+        .and_then(|text| JobLog::open(text, args.processors, args.columns.as_ref()));
     let log = log.map_err(|error| input.failure(error))?;
-    let mut replay = args.new_replay(log.is_from_slurm())?;
+    let mut replay = args.new_replay(log.scheduler().is_some())?;
+    let scheduler = log.scheduler().filter(|_| !args.fixed);
     let movable_remark =
-        if log.is_from_slurm() && !args.fixed { "; jobs are movable, as in Slurm" } else { "" };
+        scheduler.map(|name| format!("; jobs are movable, as in {name}")).unwrap_or_default();
     let assumptions =
         log.note().map(|note| facts(&[("read as", format!("{note}{movable_remark}"))]));
     let skipped = play_log(log, &mut replay, &mut input)?;

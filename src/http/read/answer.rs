@@ -40,7 +40,7 @@ pub fn read(file: &HeldFile, mut options: ReadOptions, query: &ReadQuery) -> Res
         None => Preview::default(),
     };
     // A trial or a preview that ran out of time is incomplete.
-    options.limits.check_time().map_err(refuse)?;
+    options.limits.check_time().map_err(|past| refuse(past.into()))?;
     if let Err(error) = read {
         if error.doubt().is_none() && preview.rows.is_empty() {
             return Err(refuse(error));

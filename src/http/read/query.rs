@@ -46,7 +46,7 @@ pub fn read_options(query: &ReadQuery) -> Result<ReadOptions> {
         header: query.header,
         sheet: query.sheet.clone(),
         instance: query.instance.clone(),
-        table: parse("table", &query.table, str::parse)?,
+        table: choose("table", &query.table, "all or apart")?,
         unit: parse("unit", &query.unit, Unit::parse_length)?,
         weight_unit: parse("weight_unit", &query.weight_unit, Unit::parse_weight)?,
         separator: parse("separator", &query.separator, parse_separator)?,
@@ -85,6 +85,7 @@ pub fn with_remedy(mut query: ReadQuery, remedy: &Remedy) -> ReadQuery {
             query.ignore_column.push(value);
             return query;
         }
+        Remedy::Header(line) => return ReadQuery { header: Some(*line), ..query },
         Remedy::Columns(_) => {
             value.insert_str(
                 0,

@@ -4,22 +4,31 @@ use std::fmt;
 
 use super::role::Role;
 use super::vocabulary::{
-    ABOUT_COST, ABOUT_QUANTITY, COUNTED_THINGS, FINISHED, OTHER_SUBJECTS, RAW, SUBJECTS, Words,
-    role_by_name, split_words,
+    ABOUT_COST, ABOUT_QUANTITY, COUNTED_THINGS, FINISHED, INNER, OTHER_SUBJECTS, OUTER, RAW,
+    SUBJECTS, Words, role_by_name, split_words,
 };
-use crate::numbers::Unit;
+use crate::numbers::{MULTIPLICATION_SIGNS, Unit};
 use crate::quoted;
 
-/// The stage of manufacture at which a part has this size. If a file has several stages, the one
-/// listed first is used.
+/// The stage of manufacture at which a part has this size. A box has an inner and an outer size
+/// instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum SizeStage {
     /// The size that is cut, before trimming.
     Raw,
+    Inner,
+    Outer,
     Plain,
     /// The finished size, or one with some other word beside its name.
     Other,
 }
+
+const STAGES: [(Words, SizeStage); 4] = [
+    (RAW, SizeStage::Raw),
+    (INNER, SizeStage::Inner),
+    (OUTER, SizeStage::Outer),
+    (FINISHED, SizeStage::Other),
+];
 
 /// A column of the user's file, as doubts and notes refer to it.
 #[derive(Clone, Debug)]
@@ -51,6 +60,8 @@ pub struct Heading {
     /// The words of the name, without a unit or a remark in brackets.
     pub words: Vec<String>,
     pub role: Option<Role>,
+    /// Whether the name is only the sides, as `W x H` is.
+    pub is_only_sides: bool,
     pub stage: SizeStage,
     pub unit: Option<Unit>,
     /// Whether the role is final, because the options set or removed it, or another column replaces
@@ -71,16 +82,26 @@ impl Heading {
             words.pop_if(|word| word == "in");
         }
         let (role, stage) = role_and_stage(&words).unzip();
+        let is_only_sides = role.is_none() && spelled_sides(name).is_some();
+        let role = role.or(is_only_sides.then_some(Role::Size));
         let remark_has = |marks: Words| remark.iter().any(|word| marks.contains(word));
-        let stage = match stage {
-            _ if remark_has(RAW) => SizeStage::Raw,
-            _ if remark_has(FINISHED) => SizeStage::Other,
-            stage => stage.unwrap_or(SizeStage::Plain),
-        };
+        let stage_in_remark =
+            STAGES.into_iter().find_map(|(marks, stage)| remark_has(marks).then_some(stage));
+        let stage = stage_in_remark.or(stage).unwrap_or(SizeStage::Plain);
         // The T of `Thickness (T)` is not tonnes.
         unit.take_if(|unit| unit.is_weight() && role.is_some_and(Role::is_side));
         let (label, key) = (quoted(text), text.to_owned());
-        Self { text: text.to_owned(), label, key, words, role, stage, unit, is_chosen: false }
+        Self {
+            text: text.to_owned(),
+            label,
+            key,
+            words,
+            role,
+            is_only_sides,
+            stage,
+            unit,
+            is_chosen: false,
+        }
     }
 
     /// A column that is known by its position, counted from 0.
@@ -117,9 +138,30 @@ impl Heading {
         !self.text.is_empty()
     }
 
+    /// The order of the sides in the column's cells, if the name spells it, as `Size (T x W x L)` does.
+    pub fn order_of_sides(&self) -> Option<Vec<Role>> {
+        self.text.split(['(', '[']).find_map(spelled_sides)
+    }
+
     pub fn has_any_word(&self, words: Words) -> bool {
         self.words.iter().any(|word| words.contains(word))
     }
+}
+
+/// The sides that a text such as `length x width` or `LxWxH mm` names.
+fn spelled_sides(text: &str) -> Option<Vec<Role>> {
+    let words = text.contains(MULTIPLICATION_SIGNS).then(|| split_words(text))?;
+    let words = words.iter().filter(|word| *word == "t" || Unit::named(word).is_none());
+    let names = words.flat_map(|word| word.split('x')).filter(|name| !name.is_empty());
+    let sides: Vec<_> = names.map(side_named).collect::<Option<_>>()?;
+    ((2..=3).contains(&sides.len()) && sides[0] != sides[1]).then_some(sides)
+}
+
+/// The side with this name or letter, if it is a length, width, depth, height or thickness.
+pub fn side_named(name: &str) -> Option<Role> {
+    let role = if name == "t" { Role::Thickness } else { role_by_name(name)? };
+    matches!(role, Role::Length | Role::Width | Role::Depth | Role::Height | Role::Thickness)
+        .then_some(role)
 }
 
 fn role_and_stage(words: &[String]) -> Option<(Role, SizeStage)> {
@@ -141,12 +183,13 @@ fn role_and_stage(words: &[String]) -> Option<(Role, SizeStage)> {
             marks.iter().flat_map(|mark| [name.strip_prefix(mark), name.strip_suffix(mark)]);
         remainders
             .flatten()
-            .filter(|remainder| remainder.len() > 1)
+            .filter(|remainder| remainder.len() > 1 || words.iter().any(|word| word == remainder))
             .filter_map(role_by_name)
             .find(|role| role.is_side())
     };
-    if let Some(side) = side_marked_by(RAW) {
-        return Some((side, SizeStage::Raw));
+    let marked_side = |&(marks, stage): &(Words, SizeStage)| Some((side_marked_by(marks)?, stage));
+    if let Some(found) = STAGES[..3].iter().find_map(marked_side) {
+        return Some(found);
     }
     let is_quantity = match joined_without(&[SUBJECTS, OTHER_SUBJECTS, ABOUT_QUANTITY]) {
         remainder if COUNTED_THINGS.contains(&remainder) || remainder == "units" => words.len() > 1,

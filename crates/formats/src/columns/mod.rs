@@ -6,5 +6,5 @@ mod role;
 pub mod vocabulary;
 
 pub use choice::{ColumnChoice, find_by_name_or_number};
-pub use heading::{Column, Heading, SizeStage};
+pub use heading::{Column, Heading, SizeStage, side_named};
 pub use role::Role;

@@ -132,11 +132,15 @@ pub const OTHER_SUBJECTS: Words =
     Words("carton case cargo sprite image board sheet stock material");
 /// Words that may stand beside a name of a price, as in `Box cost SEK`.
 pub const ABOUT_COST: Words = Words(
-    "per each unit net in eur euro usd gbp chf sek nok dkk pln czk huf cad aud nzd jpy cny inr brl \
+    "per each unit net in eur euro usd gbp chf sek nok dkk pln czk huf cad aud nzd jpy yen cny inr brl \
      mxn zar",
 );
 /// Words that mark the size that is cut.
-pub const RAW: Words = Words("raw rough cutting cut blank roh zuschnitt dedebit debit brute brut");
+pub const RAW: Words =
+    Words("raw rough cutting cut sawn oversize blank roh zuschnitt dedebit debit brute brut");
+/// Words that mark the room in a box, and the room that it takes.
+pub const INNER: Words = Words("inner inside internal interior innen interieure");
+pub const OUTER: Words = Words("outer outside external exterior aussen außen exterieure");
 /// Words that mark the size that is left after trimming and edging.
 pub const FINISHED: Words = Words("finished finish final net bbox fertig capable finie fini");
 /// Words that may stand beside a name of a quantity, as in `Total quantity required`.
@@ -159,6 +163,31 @@ pub const HARMLESS: Words = Words(
      density perimeter surface flache weight edge edges edging edgeband band banding kante kanten \
      kantenband chant chants hole holes groove grooving screw screws hinge hinges frame frames \
      offset pivot rotated trimmed angle version rev revision stock color colour",
+);
+
+/// A column with one of these words in its name may sort the rows into a few kinds, and those are
+/// not materials.
+pub const SORTS_ROWS: Words = Words(
+    "type kind location place area where unit units uom module status state side face axis direction \
+     orientation shape purpose use usage function role step stage phase operation machining process \
+     joint joinery cut cuts end ends miter mitre bevel tool method component part parts piece item \
+     subassembly drawer wall building house site store shop warehouse shelf rack cab box carton pallet \
+     batch lot set owner author user source folder dir directory path file format atlas layer mode \
+     finish coating paint done checked optional required rotate rotation rotations grain stack fragile raum ort schrank \
+     bemerkung notiz kommentar baugruppe gruppe auftrag kunde meuble remarque",
+);
+/// The names of the columns that say what is on each edge of a part.
+pub const EDGES: Words =
+    Words("top bottom left right front back rear l1 l2 w1 w2 b1 b2 e1 e2 e3 e4");
+/// Words in a cell that name something to cut parts from.
+pub const CUT_FROM: Words = Words(
+    "ply plywood mdf mfc hdf osb chipboard hardboard melamine oak pine birch beech maple walnut steel \
+     aluminium aluminum acrylic",
+);
+/// A column of a stock with one of these words in its name labels a size, or follows from it.
+pub const LABELS_STOCK: Words = Words(
+    "id uuid code ref sku barcode ean no nr number pos index line row serial date year volume vol area \
+     m2 m3 sqft note notes comment comments description",
 );
 
 /// A column with one of these words in its name describes something other than the item itself.

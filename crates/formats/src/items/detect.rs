@@ -8,7 +8,7 @@ use super::fixed_format::FixedFormatFile;
 use super::held::HeldFile;
 use super::json::{self, JsonItems};
 use super::source::{Records, Source};
-use super::table::Table;
+use super::table::Tables;
 use super::trial::Trials;
 use super::workbook::{self, Workbook};
 use super::{atlas, benchmark};
@@ -96,6 +96,7 @@ impl Kind {
                     || !options.columns.is_empty()));
         let fixed = match is_json {
             _ if is_plain_list => None,
+            _ if atlas::xml::is_xml(text.fill()?) => Some(atlas::xml::read(&mut text)?),
             true => atlas::read(&mut text, options)?,
             false => benchmark::read(&mut text, options)?,
         };
@@ -111,13 +112,25 @@ impl Kind {
 
     /// Whether the first item has as many sides as `options` asks for.
     pub fn has_sides(self, options: &ReadOptions) -> bool {
-        let first = self.into_source(options).and_then(|mut source| source.next_record(options));
+        let first =
+            self.into_source(options).and_then(|mut source| match source.next_record(options) {
+                // The first table has the sides, whatever else the file has.
+                Err(error)
+                    if matches!(
+                        error.doubt(),
+                        Some(Doubt::SeveralTables { .. } | Doubt::SkippedSize { .. })
+                    ) =>
+                {
+                    source.next_record(options)
+                }
+                first => first,
+            });
         matches!(first, Ok(Some(record)) if record.sides(options.axes).count() == options.axes)
     }
 
     pub fn into_source(self, options: &ReadOptions) -> Result<Source, ReadError> {
         let records = match self {
-            Self::Table(mut text) => Records::Table(Table::open(&mut text, options)?, text),
+            Self::Table(text) => Records::Tables(Tables::open(text, options)?.into()),
             Self::Json(text) => Records::Json(JsonItems::default(), text),
             Self::Workbook(workbook) => return workbook.into_source(options),
             Self::Fixed(fixed) => return fixed.into_source(options),

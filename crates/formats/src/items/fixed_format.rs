@@ -27,7 +27,7 @@ impl FixedFormatFile {
             return Err(ReadError::fatal(Doubt::WrongAxes { format, axes }));
         }
         let layout = Rc::new(Layout::of_fields(fields, options).map_err(ReadError::fatal)?);
-        let to_record = move |(line, cells)| Ok(Record { line, cells, layout: layout.clone() });
+        let to_record = move |(line, cells)| Ok(Record::new(line, cells, layout.clone()));
         let records = Records::InMemory(Box::new(rows.into_iter().map(to_record)));
         Ok(Source { records, note: Some(Note::Format(format)) })
     }

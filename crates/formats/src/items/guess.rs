@@ -1,10 +1,23 @@
-//! Guesses the roles of columns from their numbers. A guess is only ever offered to the user.
+//! Guesses the roles of columns from their cells. A guess is only ever offered to the user.
+
+use std::collections::HashSet;
 
 use super::layout::{AXIS_LETTERS, Layout, keep_one_size_stage};
 use crate::columns::Heading;
-use crate::columns::vocabulary::HARMLESS;
-use crate::numbers::WrittenNumber;
-use crate::{ColumnChoice, ColumnsProblem, Doubt, ReadOptions, Role};
+use crate::columns::vocabulary::{
+    ABOUT_SOMETHING_ELSE, CUT_FROM, EDGES, HARMLESS, SORTS_ROWS, split_words, yes_or_no,
+};
+use crate::numbers::size_cell::{holds_a_size, lengths, mentions_a_size};
+use crate::numbers::{WrittenNumber, is_inch_notation};
+use crate::{ColumnChoice, ColumnsProblem, Doubt, Purpose, ReadOptions, Role};
+
+/// How many rows a guess is based on, where more would have to be read for it.
+pub const MAX_SAMPLE_ROWS: usize = 20;
+/// In a column of unknown meaning, a larger number than this is not taken for a quantity.
+pub const MAX_LIKELY_QUANTITY: u64 = 999;
+
+/// Columns with their roles.
+type Guess = Vec<(Role, usize)>;
 
 /// Builds the doubt about a header with these `names`, with guesses from the `rows` below it.
 pub fn unclear_header(
@@ -14,33 +27,27 @@ pub fn unclear_header(
     options: &ReadOptions,
 ) -> Doubt {
     let mut headings = Heading::from_names(names);
-    keep_one_size_stage(&mut headings, options.axes);
-    let choice_by_name =
-        |&(role, column): &(Role, usize)| ColumnChoice::Named(role, headings[column].key.clone());
-    let is_spare_side = |&(role, column): &(Role, usize)| {
-        role.kind() != Role::Size && headings[column].role.map(Role::kind) == Some(Role::Size)
-    };
-    let mut guesses = Vec::new();
-    if let Some(roles) = likeliest_roles(&headings, rows, options) {
-        guesses.push(roles.iter().map(choice_by_name).collect());
-        if roles.iter().any(is_spare_side) && options.keeps_materials_apart() {
-            guesses.push(
-                roles.iter().filter(|entry| !is_spare_side(entry)).map(choice_by_name).collect(),
-            );
-        }
-    }
+    keep_one_size_stage(&mut headings, options);
+    let by_name =
+        |(role, column): (Role, usize)| ColumnChoice::Named(role, headings[column].key.clone());
+    let guesses = guesses(&headings, rows, options)
+        .into_iter()
+        .map(|guess| guess.into_iter().map(by_name).collect());
     let columns = headings.iter().enumerate().map(|(position, heading)| heading.column(position));
-    Doubt::UnclearHeader { problem, columns: columns.collect(), guesses }
+    Doubt::UnclearHeader { problem, columns: columns.collect(), guesses: guesses.collect() }
 }
 
 /// Guesses the columns of rows that have no header.
 pub fn columns_without_header(
     rows: &[Vec<String>],
     options: &ReadOptions,
-) -> Option<Vec<ColumnChoice>> {
-    let width = rows.iter().map(Vec::len).max()?;
+) -> Vec<Vec<ColumnChoice>> {
+    let width = rows.iter().map(Vec::len).max().unwrap_or(0);
     let headings: Vec<_> = (0..width).map(|position| Heading::unnamed(position, None)).collect();
-    Some(choices_by_position(likeliest_roles(&headings, rows, options)?, width))
+    guesses(&headings, rows, options)
+        .into_iter()
+        .map(|guess| choices_by_position(guess, width))
+        .collect()
 }
 
 /// Extends the layout to rows of `width` cells. The `extra` column is the quantity, unless the
@@ -65,88 +72,262 @@ fn choices_by_position(roles: Vec<(Role, usize)>, width: usize) -> Vec<ColumnCho
     choices
 }
 
-struct NumericColumn {
+fn filled_cells(position: usize, rows: &[Vec<String>]) -> Vec<&str> {
+    let cells = rows.iter().filter_map(|row| row.get(position)).map(String::as_str);
+    cells.filter(|cell| !cell.is_empty()).collect()
+}
+
+#[derive(Clone)]
+pub struct NumericColumn {
     position: usize,
     mean: f64,
-    has_only_integers: bool,
+    /// Whether every row has a whole number that is likely as a quantity.
+    may_be_count: bool,
+    pub is_row_number: bool,
 }
 
 impl NumericColumn {
-    /// Returns `None` if the column is mostly text, or holds only the row numbers.
-    fn new(position: usize, rows: &[Vec<String>]) -> Option<Self> {
-        let cells = rows.iter().filter_map(|row| row.get(position)).filter(|cell| !cell.is_empty());
-        let numbers = cells.clone().filter_map(|cell| WrittenNumber::new(cell)?.any_value());
-        let numbers: Vec<_> = numbers.collect();
-        let is_row_number = position == 0
-            && numbers.len() > 1
-            && numbers.iter().zip(1..).all(|(number, row)| number.whole() == Some(row));
-        (2 * numbers.len() > cells.count() && !is_row_number).then(|| Self {
+    /// Returns `None` if the column is mostly text.
+    pub fn new(position: usize, rows: &[Vec<String>]) -> Option<Self> {
+        let cells = filled_cells(position, rows);
+        let number = |cell: &&str| {
+            let without_note =
+                || WrittenNumber::new(&lengths(cell).filter(|found| found.len() == 1)?[0].text);
+            WrittenNumber::new(cell)
+                .or_else(without_note)
+                .and_then(|written| Some((written.any_value()?, written.unit)))
+        };
+        let numbers: Vec<_> = cells.iter().filter_map(number).collect();
+        let wholes: Vec<_> = numbers
+            .iter()
+            .filter_map(|(number, unit)| number.whole().filter(|_| unit.is_none()))
+            .collect();
+        let are_whole = wholes.len() == numbers.len();
+        let counts_up = wholes.windows(2).all(|pair| pair[1] == pair[0].saturating_add(1));
+        (2 * numbers.len() > cells.len()).then(|| Self {
             position,
-            mean: numbers.iter().map(|number| number.to_float()).sum::<f64>()
+            mean: numbers.iter().map(|(number, _)| number.to_float()).sum::<f64>()
                 / numbers.len() as f64,
-            has_only_integers: numbers.iter().all(|number| number.whole().is_some()),
+            may_be_count: are_whole
+                && 2 * wholes.len() > rows.len()
+                && wholes.iter().all(|count| (1..=MAX_LIKELY_QUANTITY).contains(count)),
+            is_row_number: are_whole
+                && counts_up
+                && wholes[0] <= 1
+                && wholes.len() > if position == 0 { 1 } else { 3 },
         })
+    }
+
+    /// Whether the numbers are so much smaller than the other column's that they may count things.
+    pub fn is_count_beside(&self, other: &Self) -> bool {
+        self.may_be_count && self.mean < 13.0 && 20.0 * self.mean < other.mean
     }
 }
 
-/// Returns roles with their columns. The sides are taken to be the largest numbers, and the quantity
-/// the smallest integers. Returns `None` if too few columns have numbers.
-fn likeliest_roles(
-    headings: &[Heading],
-    rows: &[Vec<String>],
-    options: &ReadOptions,
-) -> Option<Vec<(Role, usize)>> {
-    let role_of = |column: &NumericColumn| headings[column.position].role;
+/// How many sides rows with unknown columns are likely to have. Counts and prices are mostly far
+/// smaller than the longest side.
+pub fn count_sides(rows: &[Vec<String>]) -> usize {
+    let mut cells = rows.first().into_iter().flatten();
+    if let Some(axes) =
+        cells.find_map(|cell| [3, 2].into_iter().find(|&axes| holds_a_size(cell, axes)))
+    {
+        return axes;
+    }
+    let columns = (0..rows.first().map_or(0, Vec::len))
+        .filter_map(|position| NumericColumn::new(position, rows));
+    let means: Vec<_> =
+        columns.filter(|column| !column.is_row_number).map(|column| column.mean).collect();
+    let longest = means.iter().copied().fold(0.0, f64::max);
+    means.iter().filter(|&&mean| 8.0 * mean >= longest).count().clamp(1, 3)
+}
+
+/// Whether the cells of an unused column may tell materials apart. They may if each reads like a
+/// material. They also may if nothing is known of the column, and it sorts the rows into a few kinds.
+pub fn may_be_material(heading: &Heading, cells: &[&str], has_material: bool) -> bool {
+    let kinds: HashSet<_> = cells.iter().map(|cell| cell.to_lowercase()).collect();
+    if kinds.len() < 2
+        || heading.is_chosen
+        || heading.has_any_word(ABOUT_SOMETHING_ELSE)
+        || heading.has_any_word(EDGES)
+    {
+        return false;
+    }
+    let numbers: Vec<_> =
+        kinds.iter().filter_map(|cell| WrittenNumber::new(cell)?.any_value()).collect();
+    let is_unknown = heading.role.is_none()
+        && !heading.has_any_word(HARMLESS)
+        && !heading.has_any_word(SORTS_ROWS);
+    let has_few_kinds = 2 * kinds.len() <= cells.len() + 1;
+    if numbers.len() == kinds.len() {
+        // Numbers that count up from 0 or 1 are those of cabinets, sheets or steps.
+        let count_up = numbers
+            .iter()
+            .all(|number| number.whole().is_some_and(|whole| whole <= kinds.len() as u64 + 1));
+        let may_be_thicknesses = numbers.iter().all(|number| number.to_float() <= 100.0);
+        return is_unknown
+            && has_few_kinds
+            && may_be_thicknesses
+            && !count_up
+            && heading.unit.is_none_or(|unit| !unit.is_weight());
+    }
+    let is_name = heading.role.is_some_and(|role| role.kind() == Role::Id);
+    let are_answers = kinds.iter().all(|cell| yes_or_no(cell).is_some());
+    (kinds.iter().all(|cell| reads_like_a_material(cell)) && (!is_name || has_few_kinds))
+        || (is_unknown && has_few_kinds && !has_material && !are_answers)
+}
+
+/// Whether a cell has a cross-section, a thickness or the name of a material, as `2x4`, `18mm` and
+/// `birch ply` do.
+fn reads_like_a_material(cell: &str) -> bool {
+    let is_thickness = |word: &str| {
+        WrittenNumber::new(word).is_some_and(|number| {
+            number.unit.is_some_and(|unit| !unit.is_weight()) || is_inch_notation(word)
+        })
+    };
+    mentions_a_size(cell)
+        || cell.split_whitespace().any(is_thickness)
+        || split_words(cell).iter().any(|word| CUT_FROM.contains(word))
+}
+
+/// The likeliest roles, then the same without the columns that only may be a material, and then the
+/// likeliest with another column as the quantity. There are none if no columns can be the sides.
+fn guesses(headings: &[Heading], rows: &[Vec<String>], options: &ReadOptions) -> Vec<Guess> {
+    let Some(Sides { sides: mut plain, spare, mut unknown }) = Sides::find(headings, rows, options)
+    else {
+        return Vec::new();
+    };
     let column_of_kind =
         |kind| headings.iter().position(|heading| heading.role.map(Role::kind) == Some(kind));
-    let is_candidate = |column: &NumericColumn| match role_of(column) {
-        Some(role) => role.kind() == Role::Size,
-        None => !headings[column.position].has_any_word(HARMLESS),
+    let is_free = |guess: &Guess, column: usize| {
+        headings[column].role.is_none() && guess.iter().all(|&(_, used)| used != column)
     };
-    let numeric = (0..headings.len()).filter_map(|position| NumericColumn::new(position, rows));
-    let (mut sides, mut unknown): (Vec<_>, Vec<_>) =
-        numeric.filter(is_candidate).partition(|column| role_of(column).is_some());
-    sides.sort_by_key(role_of);
-    sides.dedup_by_key(|column| role_of(column));
+    // The name is the text that differs most from row to row.
+    let count_names = |&column: &usize| {
+        let texts = filled_cells(column, rows)
+            .into_iter()
+            .filter(|cell| WrittenNumber::new(cell).is_none());
+        texts.collect::<HashSet<_>>().len()
+    };
+    let texts = (0..headings.len()).filter(|&column| {
+        is_free(&plain, column)
+            && !headings[column].has_any_word(ABOUT_SOMETHING_ELSE)
+            && NumericColumn::new(column, rows).is_none()
+    });
+    let id = texts
+        .rev()
+        .max_by_key(count_names)
+        .filter(|column| count_names(column) > 0 && column_of_kind(Role::Id).is_none());
+    plain.extend(id.map(|column| (Role::Id, column)));
+    plain.extend(
+        column_of_kind(Role::Weight)
+            .filter(|_| options.purpose == Purpose::Items)
+            .map(|column| (Role::Weight, column)),
+    );
 
-    let mut spare_sides = Vec::new();
-    while sides.len() > options.axes {
-        let smallest =
-            (0..sides.len()).rev().min_by(|&a, &b| sides[a].mean.total_cmp(&sides[b].mean))?;
-        spare_sides.push(sides.remove(smallest).position);
-    }
-    // The missing sides are the neighbouring unknown columns with the largest numbers.
-    let missing_sides = options.axes - sides.len();
-    if missing_sides > 0 {
-        let sum_of_means_from = |start: usize| {
-            unknown[start..start + missing_sides].iter().map(|column| column.mean).sum::<f64>()
+    // A stock's numbers are as likely to be prices, so each is asked about in its turn.
+    unknown.retain(|column| column.may_be_count && options.purpose == Purpose::Items);
+    unknown.sort_by(|a, b| a.mean.total_cmp(&b.mean));
+    let counts = unknown.iter().map(|column| column.position).take(2);
+    let quantities: Vec<_> =
+        column_of_kind(Role::Quantity).map_or_else(|| counts.collect(), |column| vec![column]);
+    let with_quantity = |column: Option<&usize>| -> Guess {
+        plain.iter().copied().chain(column.map(|&column| (Role::Quantity, column))).collect()
+    };
+    let with_materials = |mut guess: Guess| {
+        // A spare side is one more than the packing has axes. For a flat part it is the thickness, and
+        // for a bar the spare sides are the cross-section.
+        let mut thickness = column_of_kind(Role::Thickness).is_none().then_some(Role::Thickness);
+        let has_material = column_of_kind(Role::Material).is_some();
+        let is_material = |&column: &usize| {
+            is_free(&guess, column)
+                && may_be_material(&headings[column], &filled_cells(column, rows), has_material)
         };
-        let starts = (0..=unknown.len().checked_sub(missing_sides)?).rev();
-        let start =
-            starts.max_by(|&a, &b| sum_of_means_from(a).total_cmp(&sum_of_means_from(b)))?;
-        sides.extend(unknown.drain(start..start + missing_sides));
-        sides.sort_by_key(|column| column.position);
-    }
-
-    let side_positions = sides.iter().map(|column| column.position);
-    let mut roles: Vec<_> = AXIS_LETTERS.into_iter().zip(side_positions).collect();
-    let is_unknown_text = |&position: &usize| {
-        let is_text = |cell: &String| !cell.is_empty() && WrittenNumber::new(cell).is_none();
-        headings[position].role.is_none()
-            && rows.first().and_then(|row| row.get(position)).is_some_and(is_text)
+        let materials: Vec<_> = (0..headings.len())
+            .filter(is_material)
+            .map(|column| (Role::Material, column))
+            .collect();
+        if options.keeps_materials_apart() {
+            guess.extend(
+                spare.iter().map(|&column| (thickness.take().unwrap_or(Role::Material), column)),
+            );
+            guess.extend(materials);
+        }
+        guess
     };
-    let id =
-        (0..headings.len()).find(is_unknown_text).filter(|_| column_of_kind(Role::Id).is_none());
-    let counts = unknown.iter().filter(|column| column.has_only_integers);
-    let smallest = counts.min_by(|a, b| a.mean.total_cmp(&b.mean)).map(|column| column.position);
-    roles.extend(id.map(|column| (Role::Id, column)));
-    roles
-        .extend(column_of_kind(Role::Quantity).or(smallest).map(|column| (Role::Quantity, column)));
-    roles.extend(column_of_kind(Role::Weight).map(|column| (Role::Weight, column)));
-    // A spare side is one more than the packing has axes. For a flat part it is the thickness, and
-    // for a bar the spare sides are the cross-section.
-    let mut thickness = column_of_kind(Role::Thickness).is_none().then_some(Role::Thickness);
-    let spare_sides = spare_sides.into_iter().filter(|_| options.axes < 3);
-    roles.extend(spare_sides.map(|column| (thickness.take().unwrap_or(Role::Material), column)));
-    Some(roles)
+    let likeliest = with_quantity(quantities.first());
+    let mut guesses = vec![with_materials(likeliest.clone()), likeliest];
+    guesses.dedup();
+    guesses.extend(quantities.get(1).map(|column| with_materials(with_quantity(Some(column)))));
+    guesses
+}
+
+/// The guess at the sides, and the columns of numbers that it leaves.
+struct Sides {
+    sides: Guess,
+    /// The columns with the name of a side that are more than the packing has axes.
+    spare: Vec<usize>,
+    unknown: Vec<NumericColumn>,
+}
+
+impl Sides {
+    /// The sides are the columns with their names, else a column of sizes, else the largest numbers.
+    fn find(headings: &[Heading], rows: &[Vec<String>], options: &ReadOptions) -> Option<Self> {
+        let role_of = |column: &NumericColumn| headings[column.position].role;
+        let is_candidate = |column: &NumericColumn| match role_of(column) {
+            Some(role) => role.kind() == Role::Size,
+            None => {
+                !column.is_row_number
+                    && !headings[column.position].has_any_word(HARMLESS)
+                    && !headings[column.position].is_chosen
+            }
+        };
+        let numeric = (0..headings.len()).filter_map(|position| NumericColumn::new(position, rows));
+        let (mut sides, mut unknown): (Vec<_>, Vec<_>) =
+            numeric.filter(is_candidate).partition(|column| role_of(column).is_some());
+        sides.sort_by_key(role_of);
+        sides.dedup_by_key(|column| role_of(column));
+
+        let has_sizes = |&column: &usize| {
+            let sizes = filled_cells(column, rows)
+                .into_iter()
+                .filter(|cell| holds_a_size(cell, options.axes));
+            2 * sizes.count() > rows.len()
+        };
+        if let Some(column) =
+            (0..headings.len()).filter(|_| sides.len() < options.axes).find(has_sizes)
+        {
+            return Some(Self { sides: vec![(Role::Size, column)], spare: Vec::new(), unknown });
+        }
+        let mut spare = Vec::new();
+        while sides.len() > options.axes {
+            let smallest =
+                (0..sides.len()).rev().min_by(|&a, &b| sides[a].mean.total_cmp(&sides[b].mean))?;
+            spare.push(sides.remove(smallest).position);
+        }
+        // The missing sides are the neighbouring unknown columns with the largest numbers that fit.
+        let longest = options
+            .bin_sizes
+            .iter()
+            .filter(|bin| bin.len() == options.axes)
+            .flatten()
+            .map(|side| side.to_float())
+            .reduce(f64::max);
+        unknown.retain(|column| {
+            column.may_be_count || longest.is_none_or(|longest| column.mean <= longest)
+        });
+        let missing_sides = options.axes - sides.len();
+        if missing_sides > 0 {
+            let sum_of_means_from = |start: usize| {
+                unknown[start..start + missing_sides].iter().map(|column| column.mean).sum::<f64>()
+            };
+            let starts = (0..=unknown.len().checked_sub(missing_sides)?).rev();
+            let start =
+                starts.max_by(|&a, &b| sum_of_means_from(a).total_cmp(&sum_of_means_from(b)))?;
+            sides.extend(unknown.drain(start..start + missing_sides));
+            sides.sort_by_key(|column| column.position);
+        }
+        let sides =
+            AXIS_LETTERS.into_iter().zip(sides.iter().map(|column| column.position)).collect();
+        Some(Self { sides, spare, unknown })
+    }
 }

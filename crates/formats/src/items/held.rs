@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::io::{self, Cursor, Read};
 use std::rc::Rc;
 
-use super::ItemReader;
 use super::detect::{DetectedFile, Kind};
 use super::workbook::{self, Workbook};
+use super::{ItemReader, guess};
 use crate::{InputKind, Preview, Purpose, ReadError, ReadOptions};
 
 /// All that is read while a file is opened is held, up to the length of the longest workbook.
@@ -82,7 +82,8 @@ impl HeldFile {
         Ok(kind)
     }
 
-    /// The most sides that the file's first row has, not counting a thickness.
+    /// The most sides that the file's first row has, not counting a thickness. If no reading
+    /// is clear, it is a guess for the doubt that will follow.
     pub fn count_sides(&self, options: &ReadOptions) -> Result<usize, ReadError> {
         for axes in [3, 2, 1] {
             // A stock never takes its thickness for a side.
@@ -97,7 +98,13 @@ impl HeldFile {
                 return Ok(axes);
             }
         }
-        Ok(2)
+        let rows = self.preview(&ReadOptions { axes: 2, ..options.clone() }).rows;
+        let rows: Vec<_> = rows.into_iter().map(|(_, cells)| cells).collect();
+        Ok(if rows.is_empty() || !options.columns.is_empty() {
+            2
+        } else {
+            guess::count_sides(&rows)
+        })
     }
 
     /// The start of the table as it is read with these options, even if a doubt stops the reading.

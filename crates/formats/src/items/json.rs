@@ -72,7 +72,7 @@ impl JsonItems {
         };
         let layout =
             self.layout(keys, &cells, options).map_err(|problem| ReadError::row(line, problem))?;
-        Ok(Some(Record { line, cells, layout }))
+        Ok(Some(Record::new(line, cells, layout)))
     }
 
     fn layout(

@@ -45,24 +45,27 @@ impl Material {
     }
 
     fn from_record(record: &Record, mark: Option<DecimalMark>) -> Self {
-        let words = record
-            .layout
-            .material
-            .iter()
-            .flat_map(|&column| record.cell(column).split_whitespace());
-        let thickness = record.nonempty_cell(record.layout.thickness).map(|(column, cell)| {
-            let number = WrittenNumber::new(cell).and_then(|written| {
-                // No sheet is a thousand units thick, so an ambiguous mark is a decimal mark.
-                let mark = mark.unwrap_or(if cell.contains(',') {
-                    DecimalMark::Comma
-                } else {
-                    DecimalMark::Point
+        let cells = record.layout.material.iter().map(|&column| record.cell(column));
+        let words =
+            record.caption.as_deref().into_iter().chain(cells).flat_map(str::split_whitespace);
+        let in_size = || {
+            Some((*record.layout.sides.first()?, record.thickness.as_str()))
+                .filter(|(_, text)| !text.is_empty())
+        };
+        let thickness =
+            record.nonempty_cell(record.layout.thickness).or_else(in_size).map(|(column, cell)| {
+                let number = WrittenNumber::new(cell).and_then(|written| {
+                    // No sheet is a thousand units thick, so an ambiguous mark is a decimal mark.
+                    let mark = mark.unwrap_or(if cell.contains(',') {
+                        DecimalMark::Comma
+                    } else {
+                        DecimalMark::Point
+                    });
+                    let unit = written.unit.or(record.layout.headings[column].unit);
+                    Some(Thickness::Number(written.with_mark(mark)?, unit))
                 });
-                let unit = written.unit.or(record.layout.headings[column].unit);
-                Some(Thickness::Number(written.with_mark(mark)?, unit))
+                number.unwrap_or_else(|| Thickness::Text(cell.to_owned()))
             });
-            number.unwrap_or_else(|| Thickness::Text(cell.to_owned()))
-        });
         Self { name: words.collect::<Vec<_>>().join(" "), thickness }
     }
 
@@ -130,10 +133,16 @@ impl Materials {
         mark: Option<DecimalMark>,
     ) -> Result<usize, ReadError> {
         let layout = &record.layout;
-        if !layout.has_materials() && self.list.first().is_some_and(Material::is_unnamed) {
+        if !record.has_material() && self.list.first().is_some_and(Material::is_unnamed) {
             return Ok(0);
         }
         self.spelling.clear();
+        self.spelling.extend([
+            record.caption.as_deref().unwrap_or_default(),
+            "\0",
+            &record.thickness,
+            "\0",
+        ]);
         for &column in layout.material.iter().chain(&layout.thickness) {
             self.spelling.extend([&layout.headings[column].key, "\0", record.cell(column), "\0"]);
         }

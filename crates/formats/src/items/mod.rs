@@ -2,8 +2,8 @@
 //!
 //! [`detect`] tells the formats apart. Each format yields [records](record) of text cells with a
 //! [`layout`], and [`row_parser`] makes an item of each record. So every format has the same column
-//! names, numbers and units. [`unused_columns`] stops the reading if a column that is not used may
-//! change the answer.
+//! names, numbers and units. [`unused_columns`] and [`suspect_columns`] stop the reading if a column
+//! may change the answer, and [`trial`] then tries the remedies on the [held](held) start of the file.
 
 mod atlas;
 mod benchmark;
@@ -19,6 +19,7 @@ mod record;
 mod row_parser;
 mod rule_columns;
 mod source;
+mod suspect_columns;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -37,9 +38,9 @@ use self::material::Materials;
 use self::record::Record;
 use self::row_parser::RowParser;
 use self::source::Source;
+use self::suspect_columns::SuspectChecker;
 use self::trial::Trials;
-use self::unused_columns::{SuspectChecker, check_unknown_columns};
-use crate::{LeftOutReason, Note, ReadError, ReadOptions, Role, Unit};
+use crate::{LeftOutReason, Note, Problem, Purpose, ReadError, ReadOptions, Role, Unit};
 pub use detect::DetectedFile;
 pub use held::HeldFile;
 pub use material::Material;
@@ -121,6 +122,15 @@ impl ItemReader {
                 row => reader.ready.extend(row),
             }
         }
+        // If no row can be read, a doubt about the first one is a doubt about the file.
+        if reader.ready.iter().all(Result::is_err)
+            && !reader.source.would_block()
+            && let Some(Err(ReadError::Row { line, problem })) = reader.ready.pop_front_if(|row| {
+                matches!(row, Err(ReadError::Row { problem: Problem::Doubt(_), .. }))
+            })
+        {
+            return Err(ReadError::fatal_at(line, problem));
+        }
         Ok(reader)
     }
 
@@ -157,8 +167,15 @@ impl ItemReader {
                 && matches!(parser.rules.left_out_reason(record), Ok(None))
         };
         let records: Vec<_> = self.first_rows.iter().flatten().filter(is_item).collect();
-        if self.source.has_header() {
-            check_unknown_columns(&records, options)?;
+        self.first_rows
+            .iter()
+            .flatten()
+            .try_for_each(|record| record.check_calculated(options.axes))?;
+        if self.source.is_table() || options.purpose == Purpose::Stock {
+            for table in records.chunk_by(|a, b| Rc::ptr_eq(&a.layout, &b.layout)) {
+                options.limits.check_time()?;
+                unused_columns::check(table, self.source.has_header(), options)?;
+            }
         }
         for record in records {
             suspects.check(record, materials.find_or_add(record, options.decimal)?, options)?;
@@ -232,12 +249,18 @@ impl ItemReader {
 
     /// Whether the options name a column for the group.
     pub fn has_groups(&self) -> bool {
-        self.options.columns.iter().any(|choice| choice.role() == Some(Role::Group))
+        self.options.chooses(Role::Group)
     }
 
     /// The unit of the rows' sides, if the file or the options name one.
     pub fn unit(&self) -> Option<Unit> {
         self.parser.lengths.unit()
+    }
+
+    /// Whether the file is a table without a column of weights.
+    pub fn lacks_weights(&self) -> bool {
+        self.source.is_table()
+            && self.first_layout.as_ref().is_some_and(|layout| layout.weight.is_none())
     }
 
     pub fn weight_unit(&self) -> Option<Unit> {

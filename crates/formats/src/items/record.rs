@@ -11,9 +11,21 @@ pub struct Record {
     pub line: u64,
     pub cells: Vec<String>,
     pub layout: Rc<Layout>,
+    /// The caption of the row's table, if it is part of the material.
+    pub caption: Option<Rc<str>>,
+    /// The thickness or the cross-section that was written with the sides, if any.
+    pub thickness: String,
 }
 
 impl Record {
+    pub fn new(line: u64, cells: Vec<String>, layout: Rc<Layout>) -> Self {
+        Self { line, cells, layout, caption: None, thickness: String::new() }
+    }
+
+    pub fn has_material(&self) -> bool {
+        self.layout.has_materials() || self.caption.is_some() || !self.thickness.is_empty()
+    }
+
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
@@ -48,11 +60,21 @@ impl Record {
             .filter(|cell| cell.contains(['.', ',']))
     }
 
+    /// Fails if a cell that is used has a formula in place of its value.
+    pub fn check_calculated(&self, axes: usize) -> Result<(), ReadError> {
+        let mut formulas =
+            (0..self.cells.len()).filter(|&column| self.cells[column] == UNCALCULATED);
+        let is_used =
+            |column: &usize| self.layout.used(axes).iter().any(|(_, used)| used == column);
+        let Some(column) = formulas.find(is_used) else { return Ok(()) };
+        let advice = "open the workbook in a spreadsheet program, and save it again";
+        Err(ReadError::fatal_at(
+            self.line,
+            format!("{} is {UNCALCULATED}: {advice}", self.layout.column(column)),
+        ))
+    }
+
     pub fn bad_cell_error(&self, column: usize, advice: &str) -> ReadError {
-        let advice = match self.cell(column) {
-            UNCALCULATED => "open the workbook in a spreadsheet program, and save it again",
-            _ => advice,
-        };
         let cell =
             self.nonempty_cell(Some(column)).map_or("empty".to_owned(), |(_, cell)| quoted(cell));
         ReadError::row(

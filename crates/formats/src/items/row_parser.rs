@@ -9,6 +9,7 @@ use super::record::Record;
 use super::rule_columns::RuleColumns;
 use super::unit_converter::UnitConverter;
 use crate::columns::vocabulary::{Words, normalize};
+use crate::numbers::size_cell::without_emphasis;
 use crate::numbers::{WrittenNumber, is_inch_notation};
 use crate::{Doubt, LoadLimits, Measure, Purpose, ReadError, ReadOptions, Role, Unit};
 
@@ -196,6 +197,7 @@ impl RowParser {
         if options.purpose == Purpose::Stock && means_no_limit(cell) {
             return Ok(None);
         }
+        let cell = without_emphasis(cell);
         let is_letter_or_times = |c: char| c.is_alphabetic() || matches!(c, ' ' | '×');
         let digits = cell.trim_end_matches('.').trim_matches(is_letter_or_times);
         let has_word_for_pieces = digits.len() < cell.len()
@@ -207,14 +209,11 @@ impl RowParser {
         })
     }
 
-    /// A price may have a currency before or after it.
     fn parse_cost(&mut self, record: &Record) -> Result<Option<Decimal>, ReadError> {
         let Some((column, cell)) = record.nonempty_cell(record.layout.cost) else {
             return Ok(None);
         };
-        let digits = cell
-            .trim_matches(|c: char| c.is_alphabetic() || c.is_whitespace() || "$€£¥₹".contains(c));
-        Ok(Some(self.parse_number(record, column, digits)?.0))
+        Ok(Some(self.parse_number(record, column, without_currency(cell))?.0))
     }
 
     fn parse_number(
@@ -231,6 +230,11 @@ impl RowParser {
         })?;
         Ok((number, written.unit.or(record.layout.headings[column].unit)))
     }
+}
+
+/// A price may have a currency before or after it.
+pub fn without_currency(cell: &str) -> &str {
+    cell.trim_matches(|c: char| c.is_alphabetic() || c.is_whitespace() || "$€£¥₹".contains(c))
 }
 
 fn means_no_limit(cell: &str) -> bool {

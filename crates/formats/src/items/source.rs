@@ -3,7 +3,7 @@
 use super::json::JsonItems;
 use super::layout::Layout;
 use super::record::Record;
-use super::table::Table;
+use super::table::Tables;
 use crate::columns::Heading;
 use crate::{Note, Preview, ReadError, ReadOptions, TextReader};
 
@@ -14,7 +14,7 @@ pub struct Source {
 }
 
 pub enum Records {
-    Table(Table, TextReader),
+    Tables(Box<Tables>),
     Json(JsonItems, TextReader),
     /// The records of a format that is read whole.
     InMemory(Box<dyn Iterator<Item = Result<Record, ReadError>>>),
@@ -23,16 +23,16 @@ pub enum Records {
 impl Source {
     pub fn next_record(&mut self, options: &ReadOptions) -> Result<Option<Record>, ReadError> {
         match &mut self.records {
-            Records::Table(table, text) => table.next_record(text, options),
+            Records::Tables(tables) => tables.next_record(options),
             Records::Json(json, text) => json.next_record(text, options),
             Records::InMemory(records) => records.next().transpose(),
         }
     }
 
     pub fn preview(mut self, options: &ReadOptions) -> Preview {
-        if let Records::Table(table, mut text) = self.records {
+        if let Records::Tables(tables) = self.records {
             let sheet = if let Some(Note::Sheet(name)) = self.note { Some(name) } else { None };
-            return Preview { sheet, ..table.preview(&mut text, options) };
+            return Preview { sheet, ..tables.preview(options) };
         }
         let results = std::iter::from_fn(|| self.next_record(options).transpose());
         let records: Vec<_> = results.take(Preview::MAX_ROWS).flatten().collect();
@@ -51,24 +51,29 @@ impl Source {
         Preview { columns, rows, ..Preview::default() }
     }
 
-    fn table(&self) -> Option<&Table> {
-        if let Records::Table(table, _) = &self.records { Some(table) } else { None }
+    fn table(&self) -> Option<&Tables> {
+        if let Records::Tables(tables) = &self.records { Some(tables) } else { None }
     }
 
     fn text(&self) -> Option<&TextReader> {
         match &self.records {
-            Records::Table(_, text) | Records::Json(_, text) => Some(text),
+            Records::Tables(tables) => Some(&tables.text),
+            Records::Json(_, text) => Some(text),
             Records::InMemory(_) => None,
         }
     }
 
     /// Files with semicolons tend to come from countries where a point separates thousands.
     pub fn assumes_decimal_point(&self) -> bool {
-        self.table().is_none_or(|table| table.separator != ';')
+        self.table().is_none_or(|table| table.separator() != ';')
+    }
+
+    pub fn is_table(&self) -> bool {
+        self.table().is_some()
     }
 
     pub fn has_header(&self) -> bool {
-        self.table().is_some_and(|table| table.header_line.is_some())
+        self.table().is_some_and(Tables::has_header)
     }
 
     /// Whether the columns are the user's, and not fixed by the format.
@@ -80,7 +85,8 @@ impl Source {
     /// header, so for JSON the layout of the last row read decides.
     pub fn needs_first_rows(&self, last_layout: Option<&Layout>, axes: usize) -> bool {
         match self.table() {
-            Some(Table { layout, .. }) => {
+            Some(tables) => {
+                let layout = tables.layout();
                 layout.has_materials() || layout.unused(axes).next().is_some()
             }
             None => last_layout.is_none_or(Layout::has_materials),
@@ -88,8 +94,8 @@ impl Source {
     }
 
     pub fn would_block(&self) -> bool {
-        !self.table().is_some_and(Table::has_pending_lines)
-            && self.text().is_some_and(TextReader::would_block)
+        self.table()
+            .map_or_else(|| self.text().is_some_and(TextReader::would_block), Tables::would_block)
     }
 
     pub fn has_part_of_a_row(&self) -> bool {
@@ -97,11 +103,9 @@ impl Source {
     }
 
     pub fn notes(&self) -> Vec<Note> {
-        let title =
-            self.table().and_then(|table| Some((table.title.front()?.0, table.title.back()?.0)));
-        let title = title.map(|(first_line, last_line)| Note::Title { first_line, last_line });
         let non_utf8 = self.text().and_then(TextReader::first_non_utf8_line);
         let encoding = non_utf8.map(|line| Note::Windows1252 { line });
-        [self.note.clone(), title, encoding].into_iter().flatten().collect()
+        let skipped = self.table().into_iter().flat_map(Tables::notes);
+        self.note.clone().into_iter().chain(skipped).chain(encoding).collect()
     }
 }

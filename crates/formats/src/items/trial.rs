@@ -54,9 +54,7 @@ impl Trials {
             question.preview = self.file.preview(options);
             // Where no reading follows from the options, the likeliest guess is shown.
             if let Some(offer) = question.offers.first().filter(|_| !question.preview.has_roles()) {
-                let mut options = options.clone();
-                offer.remedies.iter().for_each(|remedy| remedy.apply(&mut options));
-                question.preview = self.file.preview(&options);
+                question.preview = self.file.preview(&offer.applied_to(options));
             }
         }
         error

@@ -1,148 +1,228 @@
-//! Checks the cells of columns that are not used. The first cell that may change the answer stops
-//! the reading with a doubt.
+//! Judges the columns that are not used by what the first rows have in them. A column that may change
+//! the answer stops the reading with a doubt, whatever its name.
 
 use std::collections::HashMap;
 
 use packline_api::exact::Decimal;
 
-use super::guess;
-use super::layout::Suspicion;
+use super::guess::{MAX_LIKELY_QUANTITY, may_be_material};
+use super::layout::{AXIS_LETTERS, Layout};
 use super::record::Record;
-use crate::columns::vocabulary::{ABOUT_SOMETHING_ELSE, HARMLESS, yes_or_no};
-use crate::numbers::WrittenNumber;
-use crate::{ColumnChoice, ColumnsProblem, Doubt, ReadError, ReadOptions, Role};
+use super::row_parser::without_currency;
+use super::suspect_columns::{number, unclear_header};
+use crate::columns::Heading;
+use crate::columns::vocabulary::{ABOUT_SOMETHING_ELSE, HARMLESS, LABELS_STOCK, Words, yes_or_no};
+use crate::numbers::size_cell::lengths;
+use crate::{
+    Cell, ColumnChoice, ColumnsProblem, Doubt, Grouping, Purpose, ReadError, ReadOptions, Role,
+};
 
-/// In a column of unknown meaning, a larger number than this is not suspected of being a quantity.
-const MAX_LIKELY_QUANTITY: u64 = 999;
-/// Bounds the memory for comparing the rows of each material.
-const MAX_REMEMBERED_CELLS: usize = 10_000;
-/// How many rows a guess at the columns is based on.
-const MAX_SAMPLE_ROWS: usize = 20;
+/// A size before trimming, or with its packaging, is at most this many times the size that is read.
+const MAX_OVERSIZE: f64 = 1.25;
 
-/// Checks each row's cells in the columns that the layout suspects by their names.
-#[derive(Default)]
-pub struct SuspectChecker {
-    /// The first cell of each suspected material column, by the column's key and the row's material.
-    first_cells: HashMap<(String, usize), String>,
+/// An unused column, with its cells that are not empty.
+struct Unused<'a> {
+    position: usize,
+    heading: &'a Heading,
+    cells: Vec<(&'a Record, &'a str)>,
 }
 
-impl SuspectChecker {
-    pub fn check(
-        &mut self,
-        record: &Record,
-        material: usize,
-        options: &ReadOptions,
-    ) -> Result<(), ReadError> {
-        for &(suspicion, column) in &record.layout.suspects {
-            let Some((_, text)) = record.nonempty_cell(Some(column)) else { continue };
-            let cell = || record.cell_for_doubt(column);
-            let doubt = match suspicion {
-                Suspicion::Quantity if is_another_quantity(text, record) => {
-                    Doubt::MayBeQuantity(cell())
-                }
-                // A cell such as `#c08040` is only a colour for a picture.
-                Suspicion::Material
-                    if !text.starts_with('#')
-                        && self.differs_from_first_cell(record, column, material) =>
-                {
-                    Doubt::MayBeMaterial(cell())
-                }
-                Suspicion::Rotation => Doubt::MayRestrictRotation {
-                    cell: cell(),
-                    is_yes_or_no: yes_or_no(text).is_some(),
-                },
-                Suspicion::LoadLimit => Doubt::UnusableLoadLimit(cell()),
-                Suspicion::Side if exceeds_a_side(text, record, options.axes) => {
-                    unclear_header(ColumnsProblem::TooThick(cell()), &[record], options)
-                }
-                Suspicion::Quantity | Suspicion::Material | Suspicion::Side => continue,
-            };
-            return Err(record.fatal_error(doubt));
-        }
-        Ok(())
-    }
-
-    /// Whether the cell differs from the first one that this material had in this column.
-    fn differs_from_first_cell(&mut self, record: &Record, column: usize, material: usize) -> bool {
-        let key = (record.layout.headings[column].key.clone(), material);
-        let cell = record.cell(column).to_lowercase();
-        if let Some(first) = self.first_cells.get(&key) {
-            return *first != cell;
-        }
-        if self.first_cells.len() < MAX_REMEMBERED_CELLS {
-            self.first_cells.insert(key, cell);
-        }
-        false
-    }
-}
-
-fn number(cell: &str) -> Option<Decimal> {
-    WrittenNumber::new(cell)?.any_value()
-}
-
-/// Whether the cell is a whole number other than 1 and other than the row's quantity.
-fn is_another_quantity(cell: &str, record: &Record) -> bool {
-    let quantity = record.nonempty_cell(record.layout.quantity).and_then(|(_, text)| number(text));
-    number(cell).is_some_and(|count| {
-        count.whole().is_some_and(|count| count != 1) && Some(count) != quantity
-    })
-}
-
-fn exceeds_a_side(cell: &str, record: &Record, axes: usize) -> bool {
-    let length = |cell| number(cell).map(Decimal::to_float);
-    let mut sides = record.sides(axes).filter_map(|(_, side)| length(side));
-    length(cell).is_some_and(|thickness| sides.any(|side| thickness > side))
-}
-
-/// Builds the doubt about the header of `records`, which must not be empty.
-fn unclear_header(problem: ColumnsProblem, records: &[&Record], options: &ReadOptions) -> Doubt {
-    let names: Vec<_> =
-        records[0].layout.headings.iter().map(|heading| heading.key.clone()).collect();
-    let rows: Vec<_> = records.iter().take(MAX_SAMPLE_ROWS).map(|row| row.cells.clone()).collect();
-    guess::unclear_header(problem, &names, &rows, options)
-}
-
-/// Checks the columns whose names are not in the vocabulary. A column of small whole numbers may be
-/// the quantity. If the thickness stands in for a side, any column of numbers may be that side.
-pub fn check_unknown_columns(records: &[&Record], options: &ReadOptions) -> Result<(), ReadError> {
-    let Some(first) = records.first() else { return Ok(()) };
+/// Checks rows that have one layout.
+pub fn check(
+    records: &[&Record],
+    has_header: bool,
+    options: &ReadOptions,
+) -> Result<(), ReadError> {
+    let Some(first) = records.first().filter(|_| !options.has_columns_by_position()) else {
+        return Ok(());
+    };
     let layout = &first.layout;
-    let names_a_side =
-        |choice: &_| matches!(choice, ColumnChoice::Named(role, _) if role.is_side());
-    if options.columns.iter().any(names_a_side) {
+    let columns = layout.unused(options.axes).filter(|(_, heading)| !heading.is_chosen).map(
+        |(position, heading)| {
+            let cells =
+                records.iter().filter_map(|&row| Some((row, row.nonempty_cell(Some(position))?.1)));
+            Unused { position, heading, cells: cells.collect() }
+        },
+    );
+    let columns: Vec<_> = columns.filter(|column| !column.cells.is_empty()).collect();
+    if options.purpose == Purpose::Stock {
+        columns.iter().try_for_each(|column| column.check_in_stock(layout, options))?;
+    }
+    // A user who names the sides has seen the columns.
+    if options.chooses(Role::Size) {
         return Ok(());
     }
-    let is_thickness = |&side: &usize| layout.headings[side].role == Some(Role::Thickness);
-    let lacks_a_side = options.axes < 3 && layout.sides.iter().any(is_thickness);
-    for (column, heading) in layout.unused(options.axes) {
-        let is_row_number = column == 0 && heading.words.is_empty();
-        if heading.role.is_some()
-            || heading.is_chosen
-            || heading.has_any_word(HARMLESS)
-            || heading.has_any_word(ABOUT_SOMETHING_ELSE)
-            || is_row_number
-        {
-            continue;
-        }
-        let cells =
-            records.iter().filter_map(|&row| Some((row, row.nonempty_cell(Some(column))?.1)));
-        let numbers = cells.map(|(row, cell)| Some((row, number(cell)?)));
-        let Some(numbers) = numbers.collect::<Option<Vec<_>>>() else { continue };
-        if lacks_a_side && !numbers.is_empty() {
-            let problem = ColumnsProblem::MayBeASide(layout.column(column));
-            return Err(first.fatal_error(unclear_header(problem, records, options)));
-        }
-        let as_count =
-            |number: Decimal| number.whole().filter(|&count| count <= MAX_LIKELY_QUANTITY);
-        let counts =
-            numbers.iter().map(|(_, number)| as_count(*number)).collect::<Option<Vec<_>>>();
-        let Some(counts) = counts.filter(|_| layout.quantity.is_none()) else { continue };
-        let are_consecutive =
-            counts.len() > 2 && counts.windows(2).all(|pair| pair[1] == pair[0] + 1);
-        if !are_consecutive && let Some(index) = counts.iter().position(|&count| count > 1) {
-            let (record, _) = numbers[index];
-            return Err(record.fatal_error(Doubt::MayBeQuantity(record.cell_for_doubt(column))));
+    if has_header && options.purpose == Purpose::Items {
+        check_larger_sizes(&columns, layout, options)?;
+        for column in columns.iter().filter(|column| column.is_unknown()) {
+            column.check_side_or_quantity(records, options)?;
         }
     }
-    Ok(())
+    columns.iter().try_for_each(|column| column.check_material(layout, options))
+}
+
+impl Unused<'_> {
+    fn is_unknown(&self) -> bool {
+        let is_row_number = self.position == 0 && self.heading.words.is_empty();
+        self.heading.role.is_none()
+            && !self.heading.has_any_word(HARMLESS)
+            && !self.heading.has_any_word(ABOUT_SOMETHING_ELSE)
+            && !is_row_number
+    }
+
+    fn stop(&self, row: usize, doubt: impl FnOnce(Cell) -> Doubt) -> Result<(), ReadError> {
+        let (record, _) = self.cells[row];
+        Err(record.fatal_error(doubt(record.cell_for_doubt(self.position))))
+    }
+
+    /// A column of small whole numbers may be the quantity. If the thickness stands in for a side, any
+    /// column of numbers may be that side.
+    fn check_side_or_quantity(
+        &self,
+        records: &[&Record],
+        options: &ReadOptions,
+    ) -> Result<(), ReadError> {
+        let Some(numbers) =
+            self.cells.iter().map(|(_, cell)| number(cell)).collect::<Option<Vec<_>>>()
+        else {
+            return Ok(());
+        };
+        let layout = &records[0].layout;
+        let is_thickness = |&side: &usize| layout.headings[side].role == Some(Role::Thickness);
+        if options.axes < 3 && layout.sides.iter().any(is_thickness) {
+            let problem = ColumnsProblem::MayBeASide(layout.column(self.position));
+            return Err(records[0].fatal_error(unclear_header(problem, records, options)));
+        }
+        let as_count =
+            |number: &Decimal| number.whole().filter(|&count| count <= MAX_LIKELY_QUANTITY);
+        let counts = numbers.iter().map(as_count).collect::<Option<Vec<_>>>();
+        let Some(counts) = counts.filter(|_| layout.quantity.is_none()) else { return Ok(()) };
+        let are_consecutive =
+            counts.len() > 2 && counts.windows(2).all(|pair| pair[1] == pair[0] + 1);
+        match counts.iter().position(|&count| count > 1) {
+            Some(row) if !are_consecutive => self.stop(row, Doubt::MayBeQuantity),
+            _ => Ok(()),
+        }
+    }
+
+    /// Stops at the first cell that differs from an earlier one of the same material.
+    fn check_material(&self, layout: &Layout, options: &ReadOptions) -> Result<(), ReadError> {
+        let cells: Vec<_> = self.cells.iter().map(|&(_, cell)| cell).collect();
+        let repeats_the_size = |&(record, cell): &(&Record, &str)| {
+            let has_side = |side: &str| {
+                lengths(cell).iter().flatten().any(|length| number(&length.text) == number(side))
+            };
+            record.sides(options.axes).all(|(_, side)| has_side(side))
+        };
+        if !options.keeps_materials_apart()
+            || !may_be_material(self.heading, &cells, !layout.material.is_empty())
+            || self.cells.iter().all(repeats_the_size)
+        {
+            return Ok(());
+        }
+        let mut first_cells = HashMap::new();
+        let differs = |&(record, cell): &(&'_ Record, &'_ str)| {
+            let material = layout
+                .material
+                .iter()
+                .chain(&layout.thickness)
+                .map(|&column| record.cell(column).to_lowercase());
+            let material =
+                (material.collect::<Vec<_>>(), record.thickness.clone(), record.caption.clone());
+            *first_cells.entry(material).or_insert_with(|| cell.to_lowercase())
+                != cell.to_lowercase()
+        };
+        self.cells
+            .iter()
+            .position(differs)
+            .map_or(Ok(()), |row| self.stop(row, Doubt::MayBeMaterial))
+    }
+
+    /// Any number may be a price, a count or a limit, and a yes or no may say what is in stock. Only
+    /// words and labels are sure to change nothing.
+    fn check_in_stock(&self, layout: &Layout, options: &ReadOptions) -> Result<(), ReadError> {
+        let heading = self.heading;
+        let mentions = |words| heading.has_any_word(Words(words));
+        let is_label = match heading.role.map(Role::kind) {
+            Some(Role::Id) => true,
+            Some(Role::Material | Role::Thickness) => options.materials == Some(Grouping::Together),
+            _ => {
+                (heading.has_any_word(LABELS_STOCK) && !mentions("price cost"))
+                    || (self.position == 0 && heading.words.is_empty())
+            }
+        };
+        let numbers: Vec<_> =
+            self.cells.iter().filter_map(|(_, cell)| number(without_currency(cell))).collect();
+        let answers: Vec<_> = self.cells.iter().filter_map(|(_, cell)| yes_or_no(cell)).collect();
+        let is_yes_or_no = answers.len() == self.cells.len() && answers.contains(&false);
+        if is_label || !(is_yes_or_no || 2 * numbers.len() > self.cells.len()) {
+            return Ok(());
+        }
+        let is_weight = heading.unit.is_some_and(|unit| unit.is_weight())
+            || matches!(heading.role.map(Role::kind), Some(Role::Weight | Role::MaxLoad))
+            || mentions("weight load payload");
+        let is_count =
+            numbers.iter().all(|number| number.whole().is_some()) && !mentions("price cost");
+        let is_number = !is_yes_or_no && !is_weight && heading.unit.is_none();
+        let roles = [
+            (Role::Enabled, is_yes_or_no),
+            (Role::MaxWeight, is_weight && layout.max_weight.is_none()),
+            (Role::Tare, is_weight && layout.tare.is_none()),
+            (Role::Cost, is_number && layout.cost.is_none()),
+            (Role::Quantity, is_number && is_count && layout.quantity.is_none()),
+        ];
+        let likely_roles =
+            roles.into_iter().filter_map(|(role, is_likely)| is_likely.then_some(role)).collect();
+        self.stop(0, |cell| Doubt::UnusedStockColumn { cell, likely_roles })
+    }
+}
+
+/// Stops if each side has a column that is at least as large in every row, and never by much.
+fn check_larger_sizes(
+    columns: &[Unused],
+    layout: &Layout,
+    options: &ReadOptions,
+) -> Result<(), ReadError> {
+    let ratios = |column: &Unused, side: usize| -> Option<Vec<f64>> {
+        let ratio = |&(record, cell): &(&Record, &str)| {
+            Some(number(cell)?.to_float() / number(record.cell(side))?.to_float())
+        };
+        column
+            .cells
+            .iter()
+            .map(|cell| ratio(cell).filter(|ratio| (1.0..=MAX_OVERSIZE).contains(ratio)))
+            .collect()
+    };
+    let (mut larger, mut first) = (Vec::<&Unused>::new(), None);
+    for &side in &layout.sides {
+        let is_free = |column: &&Unused| {
+            column.is_unknown() && larger.iter().all(|taken| taken.position != column.position)
+        };
+        let Some((column, ratios)) =
+            columns.iter().filter(is_free).find_map(|column| Some((column, ratios(column, side)?)))
+        else {
+            return Ok(());
+        };
+        first =
+            first.or(ratios.iter().position(|&ratio| ratio > 1.0).map(|row| (column, row, side)));
+        larger.push(column);
+    }
+    let Some((column, row, side)) = first.filter(|_| larger.len() == options.axes) else {
+        return Ok(());
+    };
+    let as_sides = |headings: Vec<&Heading>| {
+        AXIS_LETTERS
+            .into_iter()
+            .zip(headings)
+            .map(|(axis, heading)| ColumnChoice::Named(axis, heading.key.clone()))
+            .collect()
+    };
+    let larger = as_sides(larger.iter().map(|column| column.heading).collect());
+    let as_read = as_sides(layout.sides.iter().map(|&side| &layout.headings[side]).collect());
+    column.stop(row, |cell| Doubt::MayBeTheSize {
+        cell,
+        side: layout.column(side),
+        larger,
+        as_read,
+    })
 }

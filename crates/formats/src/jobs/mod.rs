@@ -1,10 +1,14 @@
-//! Job logs: the Standard Workload Format, the output of Slurm's `sacct`, and Batsim's workloads.
+//! Job logs: the Standard Workload Format, the output of Slurm's `sacct`, PBS's accounting log,
+//! Batsim's workloads, and tables.
 
 mod batsim;
+mod pbs;
 mod sacct;
 mod swf;
+mod table;
 #[cfg(test)]
 mod tests;
+mod values;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,10 +18,13 @@ use packline_core::replay::LoggedJob;
 use packline_core::scheduling::{Millis, Owner, SchedulerRefusal};
 
 use self::batsim::BatsimReader;
+use self::pbs::PbsReader;
 use self::sacct::SacctReader;
 use self::swf::SwfReader;
+use self::table::TableReader;
 use crate::{ReadError, TextReader};
 pub use sacct::ProcessorUnit;
+pub use table::JobColumns;
 
 /// How many jobs are buffered in order to sort them by submit time. It bounds the memory.
 const SORTING_WINDOW: usize = 250_000;
@@ -27,6 +34,7 @@ const SORTING_WINDOW: usize = 250_000;
 pub enum SkipReason {
     PartOfAJob,
     JobStep,
+    WholeArray,
     NotEnded,
     NoSubmitTime,
     NoRunTime,
@@ -42,6 +50,7 @@ impl SkipReason {
         match self {
             Self::PartOfAJob => "part of a job",
             Self::JobStep => "job step",
+            Self::WholeArray => "whole array",
             Self::NotEnded => "not ended",
             Self::NoSubmitTime => "no submit time",
             Self::NoRunTime => "no run time",
@@ -114,6 +123,8 @@ enum Format {
     Swf(SwfReader),
     Sacct(Box<SacctReader>),
     Batsim(BatsimReader),
+    Pbs(PbsReader),
+    Table(TableReader),
 }
 
 /// Reads a job log. It returns one entry or one error for each job in the file. Valid jobs come in
@@ -128,23 +139,39 @@ pub struct JobLog {
 }
 
 impl JobLog {
-    /// Detects the format from the content.
+    /// Detects the format from the content. With `columns`, the file is a table.
     pub fn open(
         mut text: TextReader,
         processors: Option<ProcessorUnit>,
+        columns: Option<&JobColumns>,
     ) -> Result<Self, ReadError> {
-        let format = if text.fill()?.trim_start().starts_with('{') {
+        let format = if columns.is_some() {
+            let table = TableReader::find(&mut text, columns, processors)?;
+            Format::Table(table.ok_or_else(Self::no_jobs_error)?)
+        } else if PbsReader::is_its_log(text.fill()?) {
+            Format::Pbs(PbsReader { unit: processors.unwrap_or(ProcessorUnit::Nodes) })
+        } else if text.fill()?.trim_start().starts_with('{') {
             Format::Batsim(BatsimReader::read(&mut text)?)
-        } else if let Some(sacct) = SacctReader::open(&mut text, processors)? {
-            Format::Sacct(Box::new(sacct))
         } else {
-            Format::Swf(SwfReader::default())
+            // A table may share some names with `sacct`, and lack the columns that `sacct` would have.
+            let table = TableReader::find(&mut text, None, processors);
+            match (SacctReader::open(&mut text, processors), table) {
+                (Ok(Some(sacct)), _) => Format::Sacct(Box::new(sacct)),
+                (_, Ok(Some(table))) => Format::Table(table),
+                (Err(error), _) | (_, Err(error)) => return Err(error),
+                (Ok(None), Ok(None)) => Format::Swf(SwfReader::default()),
+            }
         };
         Ok(Self { text, format, at_end: false, buffered: BinaryHeap::new(), origin: None })
     }
 
-    pub fn is_from_slurm(&self) -> bool {
-        matches!(self.format, Format::Sacct(_))
+    /// The scheduler that wrote the log, if it is one that pulls waiting jobs forward.
+    pub fn scheduler(&self) -> Option<&'static str> {
+        match self.format {
+            Format::Sacct(_) => Some("Slurm"),
+            Format::Pbs(_) => Some("PBS"),
+            _ => None,
+        }
     }
 
     /// A sentence on what was assumed in reading the log, if anything.
@@ -153,13 +180,15 @@ impl JobLog {
             Format::Swf(_) => None,
             Format::Sacct(sacct) => Some(sacct.note()),
             Format::Batsim(batsim) => batsim.note(),
+            Format::Pbs(pbs) => Some(pbs.note()),
+            Format::Table(table) => Some(table.note()),
         }
     }
 
     /// The error for a file in which no jobs were found.
     pub fn no_jobs_error() -> ReadError {
         ReadError::fatal(format!(
-            "no jobs were found: give a log in the Standard Workload Format, a Batsim workload, or the output of {} with its header",
+            "no jobs were found: give a log in the Standard Workload Format, a Batsim workload, PBS's accounting log, a table with a job in each row, or the output of {} with its header",
             sacct::COMMAND
         ))
     }
@@ -175,6 +204,8 @@ impl JobLog {
                 Format::Swf(swf) => swf.next_entry(&mut self.text),
                 Format::Sacct(sacct) => sacct.next_entry(&mut self.text),
                 Format::Batsim(batsim) => batsim.next_entry(),
+                Format::Pbs(pbs) => pbs.next_entry(&mut self.text),
+                Format::Table(table) => table.next_entry(&mut self.text),
             };
             match entry? {
                 Some(Ok(job)) => self.buffered.push(Reverse(job)),
@@ -183,8 +214,8 @@ impl JobLog {
             }
         }
         let Some(Reverse(job)) = self.buffered.pop() else { return Ok(None) };
-        let origin =
-            if self.is_from_slurm() { *self.origin.get_or_insert(job.submitted) } else { 0 };
+        let may_have_dates = !matches!(self.format, Format::Swf(_) | Format::Batsim(_));
+        let origin = if may_have_dates { *self.origin.get_or_insert(job.submitted) } else { 0 };
         let submitted = job.submitted.checked_sub(origin).ok_or(SkipReason::TooFarOutOfOrder);
         Ok(Some(submitted.map(|submitted| LoggedJob { submitted, ..job })))
     }

@@ -35,6 +35,11 @@ impl SwfReader {
     }
 }
 
+pub fn is_a_job(line: &str) -> bool {
+    line.split_whitespace().take_while(|field| field.parse::<Decimal>().is_ok()).count()
+        >= FIELDS_NEEDED
+}
+
 fn parse(line: u64, fields: &[&str]) -> Result<LogEntry, ReadError> {
     if fields.len() < FIELDS_NEEDED {
         let detail = format!(

@@ -42,7 +42,7 @@ const BATSIM: &str = r#"{"nb_res": 4, "jobs": [
 
 fn read_with(log: impl Into<Vec<u8>>, processors: Option<ProcessorUnit>) -> Vec<String> {
     let text = TextReader::new(Cursor::new(log.into()), InputKind::File, None);
-    let mut log = match text.and_then(|text| JobLog::open(text, processors)) {
+    let mut log = match text.and_then(|text| JobLog::open(text, processors, None)) {
         Ok(log) => log,
         Err(error) => return vec![format!("stop: {error}")],
     };
@@ -146,4 +146,38 @@ fn no_damage_to_a_log_causes_a_panic_or_makes_up_jobs() {
             assert!(read(bytes).len() <= log.lines().count() + 3);
         }
     }
+}
+
+#[test]
+fn pbs_gives_a_job_for_each_record_of_an_end() {
+    let times = "qtime=1709287200 start=1709287260 end=1709287860 Resource_List.walltime=100:00:00";
+    let log = format!(
+        "03/01/2024 10:00:00;Q;7.head;queue=main\n\
+         03/01/2024 10:11:00;E;7.head;user=a {times} Resource_List.nodect=2 Resource_List.ncpus=8\n\
+         03/01/2024 10:11:00;E;8[].head;user=a {times} Resource_List.nodect=2\n\
+         03/01/2024 10:11:00;E;9.head;qtime=1709287200 start=0 end=1709287860 Resource_List.nodect=1\n\
+         03/01/2024 10:11:00;E;10.head;qtime=soon"
+    );
+    let skipped =
+        ["whole array", "no run time", "line 5: qtime is \"soon\", which is not as PBS writes it"];
+    for (unit, processors) in [(None, 2), (Some(ProcessorUnit::Cpus), 8)] {
+        let job = format!("7 at 0: {processors} for 600 of 360000, waited 60");
+        assert_eq!(read_with(&*log, unit), [&skipped[..], &[&job]].concat());
+    }
+}
+
+#[test]
+fn a_table_of_jobs_is_read_by_its_names_in_any_unit_of_time() {
+    for table in [
+        "job_id,num_gpu,submit_time,start_time,duration\n7,4,100,160,600",
+        "# March\nJob;Nodes;Arrival (min);Start (min);Runtime_ms\n7;4;1,5;2,5;600000",
+        "id\tcores\tsubmitted\tstarted\tended\n7\t4\t2025-03-01 08:00:00\t2025-03-01 08:01:00\t2025-03-01 08:11:00",
+    ] {
+        assert_eq!(read_with(table, None), ["7 at 0: 4 for 600 of 600, waited 60"], "{table}");
+    }
+    let stop = &read_with("gpus,cpus,submit,duration\n1,8,0,5", None)[0];
+    assert!(
+        stop.starts_with("stop: line 1: each of \"gpus\", \"cpus\" may be the processors"),
+        "{stop}"
+    );
 }

@@ -1,6 +1,7 @@
 //! Numbers, fractions and units as people write them.
 
 pub mod inches;
+pub mod size_cell;
 mod unit;
 mod written;
 

@@ -53,6 +53,14 @@ impl Unit {
             .find(|unit| unit.names.iter().any(|known| known.eq_ignore_ascii_case(name)))
     }
 
+    pub(crate) fn lengths() -> impl Iterator<Item = Self> {
+        UNITS.into_iter().filter(|unit| unit.measure == Measure::Length)
+    }
+
+    pub(crate) fn size(self) -> f64 {
+        self.size as f64
+    }
+
     pub(crate) fn is_weight(self) -> bool {
         self.measure == Measure::Weight
     }

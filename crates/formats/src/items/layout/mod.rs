@@ -1,9 +1,11 @@
 //! The layout of a table: which column gives which part of an item.
 
+mod stages;
 mod suspects;
 
 use crate::columns::{Heading, SizeStage, find_by_name_or_number};
 use crate::{Column, ColumnChoice, ColumnsProblem, Note, Purpose, ReadOptions, Role};
+pub use stages::keep_one_size_stage;
 pub use suspects::Suspicion;
 
 // The three ways to name sides: `size_x`, `length` and `x`.
@@ -41,7 +43,8 @@ impl Layout {
     /// The layout that these column names give, after the user's choices by name.
     pub fn from_names(names: &[String], options: &ReadOptions) -> Result<Self, ColumnsProblem> {
         let mut headings = chosen_headings(names, options)?;
-        keep_one_size_stage(&mut headings, options.axes);
+        keep_one_size_stage(&mut headings, options);
+        stages::drop_wrong_stage(&mut headings, options);
         find_thickness(&mut headings, options);
         let mut layout = Self::new(headings, options)?;
         layout.suspects = suspects::find(&layout, options);
@@ -121,6 +124,11 @@ impl Layout {
 
     pub fn numeric_columns(&self) -> impl Iterator<Item = usize> {
         self.sides.iter().copied().chain(self.quantity).chain(self.weight)
+    }
+
+    /// The column that holds all the sides in one cell, if there is one.
+    pub fn size_column(&self) -> Option<usize> {
+        self.sides.first().copied().filter(|&column| self.headings[column].role == Some(Role::Size))
     }
 
     pub fn has_materials(&self) -> bool {
@@ -228,34 +236,6 @@ fn with_roles(headings: &[Heading], roles: &[Role]) -> Vec<usize> {
     columns
 }
 
-/// Keeps one column for each side, and takes the role away from the side's other
-/// [stages](SizeStage). The raw sizes are kept if the file has them all, and otherwise the plainest
-/// name of each side.
-pub fn keep_one_size_stage(headings: &mut [Heading], axes: usize) {
-    let is_side = |heading: &Heading| heading.role.is_some_and(|role| role.kind() == Role::Size);
-    let sides_at_stage =
-        |stage| headings.iter().filter(|side| is_side(side) && side.stage == stage).count();
-    let complete_stage =
-        [SizeStage::Raw, SizeStage::Plain].into_iter().find(|&stage| sides_at_stage(stage) >= axes);
-    let rank = |heading: &Heading| {
-        (Some(heading.stage) != complete_stage, heading.stage != SizeStage::Plain)
-    };
-    let mut best_ranks = std::collections::HashMap::new();
-    for heading in &*headings {
-        best_ranks
-            .entry(heading.role)
-            .and_modify(|best| *best = rank(heading).min(*best))
-            .or_insert(rank(heading));
-    }
-    for heading in headings.iter_mut().filter(|heading| heading.role.is_some_and(Role::is_side)) {
-        let is_spare =
-            is_side(heading) && complete_stage.is_some_and(|stage| stage != heading.stage);
-        if is_spare || rank(heading) > best_ranks[&heading.role] {
-            (heading.role, heading.is_chosen) = (None, true);
-        }
-    }
-}
-
 /// Finds a thickness under another name: the T of `L, W, T`, or the last of a flat part's three
 /// sides in a list with materials. The second case is a [`Suspicion::Side`], which is checked in
 /// every row.
@@ -289,14 +269,16 @@ fn find_sides(headings: &[Heading], options: &ReadOptions) -> Result<Vec<usize>,
         return Err(wrong_sides(headings, &named_by_word, axes));
     }
     let any_name = [&SIDE_WORDS[..], &AXIS_LETTERS, &AXIS_SIZES].concat();
-    let user_chose = |kind| {
-        let mut choices = options.columns.iter();
-        choices.any(|choice| matches!(choice, ColumnChoice::Named(role, _) if role.kind() == kind))
-    };
+    let user_chose = |kind| options.chooses(kind) && !options.has_columns_by_position();
     let mut with_fallback = [&any_name[..], &[Role::Duration]].concat();
     if options.purpose == Purpose::Items && (!user_chose(Role::Size) || user_chose(Role::Thickness))
     {
         with_fallback.push(Role::Thickness);
+    }
+    // A thickness does not stand in for a side while one column holds all the sides.
+    let has_size = |heading: &Heading| heading.role == Some(Role::Size);
+    if headings.iter().any(has_size) && with_roles(&any_name).is_empty() {
+        with_fallback.clear();
     }
     let families = [&AXIS_SIZES[..], &SIDE_WORDS, &AXIS_LETTERS, &any_name, &with_fallback];
     let found = families.into_iter().map(with_roles).find(|columns| columns.len() == axes);

@@ -11,7 +11,8 @@ use crate::{Purpose, ReadOptions, Role};
 const QUANTITY: Words =
     Words("qty quantity count pcs pieces copies anzahl menge stuck quantite qte");
 const MULTIPLIER: Words = Words("sets multiplier repeat repeats");
-const MATERIAL: Words = Words("material thickness matiere dicke epaisseur grade diameter section");
+const MATERIAL: Words =
+    Words("material thickness matiere dicke epaisseur grade diameter dia section");
 const APPEARANCE: Words = Words("color colour finish veneer laminate farbe couleur finition");
 const ROTATION: Words = Words("rotate rotation rotations orientation orientations grain upright");
 const LOAD: Words = Words("stack stacking stackability crush fragility bearing payload");

@@ -1,9 +1,11 @@
 //! Decides whether a line at the top of a table is its header or its first row, and which separator
 //! it has.
 
-use crate::columns::Heading;
+use super::sizes::has_a_side;
+use crate::columns::{Heading, find_by_name_or_number};
 use crate::csv::{SEPARATORS, split};
 use crate::items::layout::{AXIS_SIZES, Layout};
+use crate::numbers::size_cell::holds_a_size;
 use crate::numbers::{MULTIPLICATION_SIGNS, inches, is_number};
 use crate::{ColumnChoice, ColumnsProblem, DecimalMark, ReadOptions, Role};
 
@@ -44,7 +46,7 @@ pub fn classify(line: &str, separator: Option<char>, options: &ReadOptions) -> L
         splits.retain(|(separator, cells)| *separator != ' ' && cells.len() > 1);
     }
 
-    let by_position = options.has_columns_by_position();
+    let has_no_names = options.has_columns_by_position() || options.header == Some(0);
     let mut kind = LineKind::Other;
     for (separator, cells) in splits {
         let number_count = cells.iter().filter(|cell| is_number(cell)).count();
@@ -57,12 +59,16 @@ pub fn classify(line: &str, separator: Option<char>, options: &ReadOptions) -> L
             && number_count == 0
             && !cells.iter().all(|cell| Heading::new(cell).role.is_some());
         let may_be_header = cells.iter().any(marks_a_header) || !options.columns.is_empty();
-        if !by_position
+        if !has_no_names
             && !is_title
             && may_be_header
             && number_count < options.axes.max(cells.len().div_ceil(2))
         {
             match Layout::from_names(&cells, options) {
+                // Columns that are chosen by their numbers make a layout of any line.
+                Ok(layout)
+                    if has_a_side(&cells, &layout, options.axes) && options.chooses(Role::Size) => {
+                }
                 Ok(layout) => return LineKind::Header(separator, layout),
                 Err(problem) if matches!(kind, LineKind::Other) && number_count == 0 => {
                     kind = LineKind::WrongHeader(separator, problem)
@@ -71,8 +77,9 @@ pub fn classify(line: &str, separator: Option<char>, options: &ReadOptions) -> L
             }
         }
         if matches!(kind, LineKind::Other)
-            && cells.iter().any(|cell| holds_all_sides(cell, options.axes))
-            && number_count == 0
+            && cells.iter().any(|cell| holds_a_size(cell, options.axes))
+            && (number_count == 0 || separator != ' ')
+            && number_count < options.axes
         {
             kind = classify_as_data(separator, &cells, options);
         }
@@ -84,7 +91,7 @@ pub fn classify(line: &str, separator: Option<char>, options: &ReadOptions) -> L
     kind
 }
 
-fn classify_as_data(separator: char, cells: &[String], options: &ReadOptions) -> LineKind {
+pub fn classify_as_data(separator: char, cells: &[String], options: &ReadOptions) -> LineKind {
     let axes = options.axes;
     let chosen = options.columns.iter().map_while(|choice| match choice {
         ColumnChoice::Next(role) => Some(*role),
@@ -92,6 +99,12 @@ fn classify_as_data(separator: char, cells: &[String], options: &ReadOptions) ->
     });
     let mut roles: Vec<_> = chosen.collect();
     let number_count = cells.iter().filter(|cell| is_number(cell)).count();
+    if roles.is_empty()
+        && options.chooses(Role::Size)
+        && let Ok(layout) = Layout::from_names(&vec![String::new(); cells.len()], options)
+    {
+        return LineKind::Data(separator, Ok(layout));
+    }
     if roles.is_empty() {
         if (separator, axes, cells.len(), options.decimal) == (',', 1, 2, Some(DecimalMark::Comma))
             && number_count == 2
@@ -114,7 +127,26 @@ fn classify_as_data(separator: char, cells: &[String], options: &ReadOptions) ->
     roles.resize(roles.len().max(cells.len()), None);
     let headings =
         roles.into_iter().enumerate().map(|(position, role)| Heading::unnamed(position, role));
-    LineKind::Data(separator, Layout::new(headings.collect(), options))
+    let mut headings: Vec<_> = headings.collect();
+    choose_by_number(&mut headings, options);
+    LineKind::Data(separator, Layout::new(headings, options))
+}
+
+/// Applies the user's choices that name a column by its number.
+fn choose_by_number(headings: &mut [Heading], options: &ReadOptions) {
+    let no_names = vec![String::new(); headings.len()];
+    let ignored = options.ignored_columns.iter().map(|name| (None, name));
+    let chosen = options.columns.iter().filter_map(|choice| match choice {
+        ColumnChoice::Named(role, name) => Some((Some(*role), name)),
+        ColumnChoice::Next(_) => None,
+    });
+    for (role, name) in ignored.chain(chosen) {
+        // The option that ignores a column may be meant for the other file, so it takes no role away.
+        if let Some(column) = find_by_name_or_number(&no_names, name) {
+            let heading = &mut headings[column];
+            (heading.role, heading.is_chosen) = (role.or(heading.role), true);
+        }
+    }
 }
 
 /// Whether one cell holds all the sides, as `120x80` does.

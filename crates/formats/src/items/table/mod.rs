@@ -1,211 +1,156 @@
-//! The rows of a CSV or TSV file.
+//! The tables of a text: one table, several under each other, or those of a document.
+//!
+//! The first lines are read ahead, and [`blocks`] or [`document`] finds the tables among them. The
+//! last table goes on in the rest of the text, which is read as a stream.
 
+mod blocks;
+mod document;
+mod found;
+mod headerless;
 mod line_kind;
+mod lines;
+mod rows;
+mod sizes;
 mod start;
+mod tall_header;
 
-use std::rc::Rc;
+use std::collections::VecDeque;
 
-use self::start::{Lines, TableStart, is_blank};
-use super::guess;
+use self::found::Found;
+use self::lines::{Lines, is_blank};
+use self::rows::Table;
+use super::MAX_ROWS_AHEAD;
 use super::layout::Layout;
 use super::record::Record;
-use crate::csv::{BadQuote, split};
-use crate::numbers::{inches, is_number};
-use crate::{Doubt, Preview, Problem, ReadError, ReadOptions, TextReader, Unit, quoted};
+use crate::{Note, Preview, ReadError, ReadOptions, TableChoice, TextReader};
 
-/// How many lines one quoted cell may span.
-const MAX_CELL_LINES: usize = 50;
-const TOTALS: [&str; 6] = ["total", "totals", "subtotal", "grand total", "sum", "summe"];
+/// The most skipped lines that are kept for a preview.
+const MAX_SKIPPED_LINES: usize = 100;
 
-pub struct Table {
-    /// Lines that were read ahead.
-    pending: Lines,
-    pub separator: char,
-    pub layout: Rc<Layout>,
-    pub header_line: Option<u64>,
-    pub title: Lines,
-    unclear: Option<ReadError>,
-    /// The columns that got no role because they were empty in the first row of a table without a
-    /// header.
-    empty_in_first_row: Vec<usize>,
-    is_first_row: bool,
+pub struct Tables {
+    /// The table that is being read, and those after it.
+    current: Table,
+    later: VecDeque<Table>,
+    /// The rest of the file, and a text without lines for the tables that do not go on in it.
+    pub text: TextReader,
+    no_text: TextReader,
+    last_goes_on: bool,
+    skipped: Vec<(u64, String)>,
+    /// The line at which the first table begins.
+    first_line: u64,
+    /// The doubt that stops the reading. It is kept, so that the table can still be shown.
+    doubt: Option<ReadError>,
 }
 
-impl Table {
-    pub fn open(text: &mut TextReader, options: &ReadOptions) -> Result<Self, ReadError> {
-        let TableStart { separator, layout, header_line, title, unclear, rows } =
-            start::read(text, options)?;
-        let first_row = rows.front().filter(|_| options.columns.is_empty());
-        let cells = first_row.and_then(|(_, row)| split(row, separator).ok()).unwrap_or_default();
-        let is_empty = |&column: &usize| cells.get(column).is_some_and(String::is_empty);
-        let empty_in_first_row =
-            layout.unused(options.axes).map(|(column, _)| column).filter(is_empty).collect();
-        let layout = Rc::new(layout);
-        Ok(Self {
-            pending: rows,
-            separator,
-            layout,
-            header_line,
-            unclear,
-            title,
-            empty_in_first_row,
-            is_first_row: true,
-        })
+impl Tables {
+    pub fn open(mut text: TextReader, options: &ReadOptions) -> Result<Self, ReadError> {
+        let is_document = options.separator.is_none_or(|separator| separator == '|')
+            && document::is_document(text.fill()?);
+        let mut found = if is_document {
+            let mut lines = Lines::new();
+            let has_ended = read_ahead(&mut lines, &mut text, true)?;
+            let found = document::find_tables(lines, options)?;
+            if !has_ended && !found.last_goes_on {
+                return Err(ReadError::fatal(format!(
+                    "the document has over {MAX_ROWS_AHEAD} lines: give its table alone"
+                )));
+            }
+            found
+        } else {
+            let (title, mut table) = start::read(Lines::new(), &mut text, options)?;
+            let has_ended = read_ahead(&mut table.lines, &mut text, false)?;
+            blocks::find_tables((title, table), has_ended, options)?
+        };
+        let doubt = found.choose(options);
+        let Found { tables, last_goes_on, mut skipped, .. } = found;
+        let mut later = VecDeque::from(tables);
+        let doubt = doubt.or_else(|| later.iter_mut().find_map(|table| table.unclear.take()));
+        let current = later.pop_front().ok_or(ReadError::NoItems(options.axes))?;
+        let first_line =
+            current.header_line.or(current.lines.front().map(|row| row.0)).unwrap_or(u64::MAX);
+        skipped.sort();
+        let no_text = TextReader::empty(options.limits);
+        Ok(Self { current, later, text, no_text, last_goes_on, skipped, first_line, doubt })
     }
 
-    pub fn preview(mut self, text: &mut TextReader, options: &ReadOptions) -> Preview {
-        let mut rows = Vec::new();
-        while rows.len() < Preview::MAX_ROWS
-            && let Ok(Some((line, row))) = self.next_line(text)
-        {
-            if !is_blank(&row)
-                && let Ok(cells) = self.split_row(line, row, text)
-            {
-                rows.push((line, cells));
-            }
+    pub fn layout(&self) -> &Layout {
+        &self.current.layout
+    }
+
+    pub fn separator(&self) -> char {
+        self.current.separator
+    }
+
+    pub fn has_header(&self) -> bool {
+        self.current.header_line.is_some()
+    }
+
+    pub fn would_block(&self) -> bool {
+        let has_row = |(_, line): &(u64, String)| !is_blank(line);
+        self.later.is_empty()
+            && self.last_goes_on
+            && !self.current.lines.iter().any(has_row)
+            && self.text.would_block()
+    }
+
+    fn current_with_text(&mut self) -> (&mut Table, &mut TextReader) {
+        let goes_on = self.last_goes_on && self.later.is_empty();
+        (&mut self.current, if goes_on { &mut self.text } else { &mut self.no_text })
+    }
+
+    pub fn next_record(&mut self, options: &ReadOptions) -> Result<Option<Record>, ReadError> {
+        if let Some(doubt) = self.doubt.take() {
+            return Err(doubt);
         }
-        let mut columns = self.layout.roles(options.axes);
+        loop {
+            let (table, text) = self.current_with_text();
+            if let Some(mut record) = table.next_record(text, options)? {
+                if options.table == Some(TableChoice::Apart) && options.keeps_materials_apart() {
+                    record.caption = Some(table.caption.clone());
+                }
+                return Ok(Some(record));
+            }
+            let Some(next) = self.later.pop_front() else { return Ok(None) };
+            self.current = next;
+        }
+    }
+
+    /// The start of the first table.
+    pub fn preview(mut self, options: &ReadOptions) -> Preview {
+        let (table, text) = self.current_with_text();
+        let results = std::iter::from_fn(|| table.next_cells(text).transpose());
+        let rows: Vec<_> = results.take(Preview::MAX_ROWS).flatten().collect();
+        let mut columns = table.layout.roles(options.axes);
         let width = rows.iter().map(|(_, cells)| cells.len()).max().unwrap_or(0);
         columns.resize(columns.len().max(width), Default::default());
+        self.skipped.truncate(MAX_SKIPPED_LINES);
         Preview {
-            header_line: self.header_line,
+            header_line: self.current.header_line,
             columns,
             rows,
-            skipped: self.title.into(),
+            skipped: self.skipped,
             sheet: None,
         }
     }
 
-    pub fn has_pending_lines(&self) -> bool {
-        !self.pending.is_empty()
+    pub fn notes(&self) -> impl Iterator<Item = Note> {
+        let (title, below) = self
+            .skipped
+            .split_at(self.skipped.partition_point(|&(line, _)| line < self.first_line));
+        let title = title
+            .first()
+            .zip(title.last())
+            .map(|(first, last)| Note::Title { first_line: first.0, last_line: last.0 });
+        title.into_iter().chain((!below.is_empty()).then_some(Note::OtherLines(below.len() as u64)))
     }
+}
 
-    pub fn next_record(
-        &mut self,
-        text: &mut TextReader,
-        options: &ReadOptions,
-    ) -> Result<Option<Record>, ReadError> {
-        if let Some(error) = self.unclear.take() {
-            return Err(error);
-        }
-        while let Some((line, row)) = self.next_line(text)? {
-            if is_blank(&row) {
-                continue;
-            }
-            let mut cells = self.split_row(line, row, text)?;
-            if cells.len() > options.limits.columns {
-                let limit = options.limits.columns;
-                if cells.drain(limit..).any(|cell| !cell.is_empty()) {
-                    let detail = format!("the row has over {limit} cells: remove some columns");
-                    return Err(ReadError::fatal_at(line, detail));
-                }
-                cells.shrink_to_fit();
-            }
-            if self.separator == ' ' && cells.len() > self.layout.headings.len() {
-                inches::join_parts(&mut cells);
-            }
-            if std::mem::take(&mut self.is_first_row) && self.apply_row_of_units(&cells) {
-                continue;
-            }
-            self.check_row(&cells, options).map_err(|problem| ReadError::row(line, problem))?;
-            return Ok(Some(Record { line, cells, layout: self.layout.clone() }));
-        }
-        Ok(None)
+/// Adds the lines that have arrived, or with `waits` all, up to the limit. Returns whether the text
+/// has ended.
+fn read_ahead(lines: &mut Lines, text: &mut TextReader, waits: bool) -> Result<bool, ReadError> {
+    while lines.len() < MAX_ROWS_AHEAD && (waits || !text.would_block()) {
+        let Some(line) = text.next_line()? else { return Ok(true) };
+        lines.push_back(line);
     }
-
-    fn next_line(&mut self, text: &mut TextReader) -> Result<Option<(u64, String)>, ReadError> {
-        self.pending.pop_front().map_or_else(|| text.next_line(), |line| Ok(Some(line)))
-    }
-
-    /// Splits a row into cells, and adds further lines to it while a quote is open. If the quote
-    /// never closes, those lines are put back as rows of their own.
-    fn split_row(
-        &mut self,
-        line: u64,
-        mut row: String,
-        text: &mut TextReader,
-    ) -> Result<Vec<String>, ReadError> {
-        let mut extra_lines = Vec::new();
-        loop {
-            match split(&row, self.separator) {
-                Ok(cells) => return Ok(cells),
-                Err(BadQuote::Unclosed) if extra_lines.len() < MAX_CELL_LINES => {
-                    let Some(next) = self.next_line(text)? else { break };
-                    row = format!("{row}\n{}", next.1);
-                    extra_lines.push(next);
-                }
-                Err(_) => break,
-            }
-        }
-        extra_lines.into_iter().rev().for_each(|line| self.pending.push_front(line));
-        Err(ReadError::row(line, "a quote is opened and not closed: close it, or remove it"))
-    }
-
-    /// If the row holds only units, such as `mm;mm;kg`, adds them to the header and returns true.
-    fn apply_row_of_units(&mut self, cells: &[String]) -> bool {
-        let unit =
-            |column: usize| Unit::named(cells.get(column)?.trim_matches(['(', ')', '[', ']']));
-        let is_units = self.layout.sides.iter().all(|&column| unit(column).is_some());
-        if is_units {
-            for (column, heading) in Rc::make_mut(&mut self.layout).headings.iter_mut().enumerate()
-            {
-                heading.unit = unit(column).or(heading.unit);
-            }
-        }
-        is_units
-    }
-
-    fn check_row(&self, cells: &[String], options: &ReadOptions) -> Result<(), Problem> {
-        let is_total = |cell: &&String| {
-            TOTALS.iter().any(|total| total.eq_ignore_ascii_case(cell.trim_end_matches(':')))
-        };
-        if let Some(total) = cells.iter().find(|cell| !cell.is_empty()).filter(is_total) {
-            return Err(format!(
-                "{} looks like a row of totals: remove it, or rename the item",
-                quoted(total)
-            )
-            .into());
-        }
-        self.check_width(cells, options)
-    }
-
-    /// Refuses a row that is wider than the table. An extra number may be a quantity. Extra cells
-    /// may also mean that an unquoted comma or space in a value has shifted the cells after it.
-    fn check_width(&self, cells: &[String], options: &ReadOptions) -> Result<(), Problem> {
-        let (column_count, separator) = (self.layout.headings.len(), self.separator);
-        let separator_is_common_in_text = matches!(separator, ',' | ' ');
-        if options.has_columns_by_position() && !separator_is_common_in_text {
-            return Ok(());
-        }
-        let mut without_role =
-            self.empty_in_first_row.iter().copied().chain(column_count..cells.len());
-        let extra_number_position =
-            without_role.find(|&column| cells.get(column).is_some_and(|cell| is_number(cell)));
-        let is_shifted = || {
-            let ends_in_number =
-                self.layout.numeric_columns().any(|column| column + 1 == column_count);
-            !ends_in_number && cells.iter().skip(column_count).any(|cell| !cell.is_empty())
-        };
-        match extra_number_position {
-            Some(position) => Err(Doubt::ExtraNumber {
-                position,
-                text: cells[position].clone(),
-                separator,
-                guess: guess::columns_of_wider_rows(
-                    &self.layout,
-                    position,
-                    cells.len(),
-                    options.axes,
-                ),
-            }
-            .into()),
-            None if separator_is_common_in_text && is_shifted() => Err(format!(
-                "the row has {} cells and the table {column_count} columns: \
-                 put quotes around a value with {separator:?} in it",
-                cells.len()
-            )
-            .into()),
-            None => Ok(()),
-        }
-    }
+    Ok(false)
 }

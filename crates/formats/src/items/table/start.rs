@@ -1,194 +1,234 @@
 //! Reads the start of a table: its title, and its header or first row.
 
-use std::collections::VecDeque;
-
-use super::line_kind::{LineKind, classify, declared_separator, split_line};
+use super::line_kind::{LineKind, classify, classify_as_data, declared_separator, split_line};
+use super::lines::{Lines, is_blank, next_line};
+use super::rows::Table;
+use super::sizes::{has_a_side, is_like_a_box, spread_size};
+use super::{headerless, tall_header};
 use crate::columns::Heading;
-use crate::csv::{BadQuote, SEPARATORS, split};
+use crate::csv::{SEPARATORS, split};
 use crate::items::guess;
 use crate::items::layout::Layout;
-use crate::numbers::{MULTIPLICATION_SIGNS, is_number};
-use crate::{ColumnsProblem, Doubt, ReadError, ReadOptions, TextReader};
+use crate::numbers::is_number;
+use crate::{Cell, ColumnChoice, ColumnsProblem, Doubt, ReadError, ReadOptions, Role, TextReader};
 
 /// How far down a header is looked for.
 const MAX_TITLE_LINES: usize = 100;
-/// How many lines a header may span, when its names have line breaks in them.
-const MAX_HEADER_LINES: usize = 10;
 
-/// Lines with their numbers.
-pub type Lines = VecDeque<(u64, String)>;
+/// The lines of the title, and the table below them.
+pub type Start = (Lines, Table);
 
-pub struct TableStart {
-    pub separator: char,
-    pub layout: Layout,
-    pub header_line: Option<u64>,
-    /// The lines above the table.
-    pub title: Lines,
-    /// The doubt about the columns, if the layout has no sides.
-    pub unclear: Option<ReadError>,
-    /// The rows that were read ahead.
-    pub rows: Lines,
+/// A line that names the sides. It is the header unless another such line comes before the first row.
+struct Header {
+    /// The positions of its first line and of the line after it, among the lines that were read.
+    first: usize,
+    end: usize,
+    separator: char,
+    layout: Layout,
 }
 
-/// Reads up to the header, or up to the first row if no header has arrived by then.
-pub fn read(text: &mut TextReader, options: &ReadOptions) -> Result<TableStart, ReadError> {
+/// Reads up to the first row, or up to the header if no row has arrived by then. The lines in
+/// `ahead` come before the text.
+pub fn read(
+    mut ahead: Lines,
+    text: &mut TextReader,
+    options: &ReadOptions,
+) -> Result<Start, ReadError> {
+    let (title, mut table) = match options.header {
+        Some(line @ 1..) => read_chosen_header(line, &mut ahead, text, options),
+        _ => find_header(&mut ahead, text, options),
+    }?;
+    table.lines.append(&mut ahead);
+    Ok((title, table))
+}
+
+fn find_header(
+    ahead: &mut Lines,
+    text: &mut TextReader,
+    options: &ReadOptions,
+) -> Result<Start, ReadError> {
     let mut separator = options.separator;
     let mut lines = Lines::new();
-    let (mut first_row, mut wrong_header) = (None, None);
+    let (mut header, mut first_row, mut wrong_header) = (None::<Header>, None, None);
     // A header cannot come after a row that holds only numbers.
     let mut may_be_header = true;
     while lines.len() < MAX_TITLE_LINES {
+        text.limits.check_time()?;
         // If the layout is bad, wait for the rest of a partly received row, because that row may
         // improve the guess at the columns.
         let can_decide =
             |layout: &Result<_, _>| layout.is_ok() || text.buffered().trim().is_empty();
-        if text.would_block() && first_row.as_ref().is_some_and(|(_, _, layout)| can_decide(layout))
-        {
+        let has_a_table = header.as_ref().is_some_and(|header| {
+            header.layout.size_column().is_none() || lines.len() > header.end
+        }) || first_row.as_ref().is_some_and(|(_, _, layout)| can_decide(layout));
+        if ahead.is_empty() && text.would_block() && has_a_table {
             break;
         }
-        let Some((line_number, line)) = text.next_line()? else { break };
+        let Some((line_number, line)) = next_line(ahead, text)? else { break };
         if let Some(declared) = declared_separator(&line).filter(|_| lines.is_empty()) {
             separator = separator.or(Some(declared));
-        } else if !is_blank(&line) {
-            let (above, kind) = wrapped_header(&lines, &line, separator, options)
-                .unwrap_or_else(|| (lines.len(), classify(&line, separator, options)));
-            match kind {
-                LineKind::Header(separator, layout) if may_be_header => {
-                    let header_line = Some(lines.get(above).map_or(line_number, |first| first.0));
-                    lines.truncate(above);
-                    return Ok(TableStart {
-                        separator,
-                        layout,
-                        header_line,
-                        title: lines,
-                        unclear: None,
-                        rows: Lines::new(),
-                    });
-                }
-                LineKind::Data(separator, layout) if first_row.is_none() => {
-                    first_row = Some((lines.len(), separator, layout));
-                }
-                LineKind::WrongHeader(separator, problem) if may_be_header => {
-                    wrong_header = Some((lines.len(), separator, problem));
-                }
-                _ => {}
-            }
-            may_be_header &= !is_all_numbers(&line);
-            lines.push_back((line_number, line));
+            continue;
         }
+        if is_blank(&line) {
+            continue;
+        }
+        if header.as_mut().is_some_and(|header| header.is_confirmed_by(&line, options)) {
+            lines.push_back((line_number, line));
+            break;
+        }
+        let (first, kind) = tall_header::ending_on(&lines, &line, separator, options)
+            .unwrap_or_else(|| (lines.len(), classify(&line, separator, options)));
+        match kind {
+            LineKind::Header(separator, layout) if may_be_header => {
+                if header.as_ref().is_none_or(Header::has_nameless_sides)
+                    || names_its_sides(&layout, options)
+                {
+                    header = Some(Header { first, end: lines.len() + 1, separator, layout });
+                }
+            }
+            LineKind::Data(separator, layout) if first_row.is_none() => {
+                first_row = Some((lines.len(), separator, layout));
+            }
+            LineKind::WrongHeader(separator, problem) if may_be_header => {
+                wrong_header = Some((lines.len(), separator, problem));
+            }
+            _ => {}
+        }
+        may_be_header &= !is_all_numbers(&line);
+        lines.push_back((line_number, line));
     }
 
+    if let Some(header) = header {
+        return with_header(lines, header, ahead, text, options);
+    }
     if let Some((index, separator, problem)) = wrong_header {
-        return Ok(unclear_header(lines, index, separator, problem, options));
+        return Ok(headerless::with_unclear_header(lines, index, separator, problem, options));
     }
     let (index, separator, layout) = first_row.ok_or(ReadError::NoItems(options.axes))?;
-    let layout = match layout {
-        Ok(layout) => layout,
-        Err(problem) => return Ok(unclear_rows(lines, index, separator, problem, options)),
-    };
-    // A line with a number in it may be a damaged item, which must be reported.
-    let title_length =
-        lines.range(..index).take_while(|(_, line)| !has_number(line, separator)).count();
-    let rows = lines.split_off(title_length);
-    Ok(TableStart { separator, layout, header_line: None, title: lines, unclear: None, rows })
+    Ok(headerless::start(lines, index, separator, layout, options))
 }
 
-/// Looks for a header that began on an earlier line and ends on `last`. Returns the number of lines
-/// above the header, and the header.
-fn wrapped_header(
-    lines: &Lines,
-    last: &str,
-    separator: Option<char>,
-    options: &ReadOptions,
-) -> Option<(usize, LineKind)> {
-    let opens_a_quote =
-        |line: &str| SEPARATORS[..4].iter().any(|&candidate| has_unclosed_quote(line, candidate));
-    (lines.len().saturating_sub(MAX_HEADER_LINES)..lines.len())
-        .filter(|&first| last.contains('"') && opens_a_quote(&lines[first].1))
-        .find_map(|first| {
-            let parts = lines.range(first..).map(|(_, line)| line.as_str()).chain([last]);
-            let joined = parts.collect::<Vec<_>>().join(" ");
-            let kind = classify(&joined, separator, options);
-            matches!(kind, LineKind::Header(..)).then_some((first, kind))
-        })
+impl Header {
+    fn is_confirmed_by(&mut self, line: &str, options: &ReadOptions) -> bool {
+        let cells = split_line(line, self.separator).unwrap_or_default();
+        spread_size(&mut self.layout, &cells, options);
+        has_a_side(&cells, &self.layout, options.axes)
+    }
+
+    fn has_nameless_sides(&self) -> bool {
+        self.layout.sides.iter().any(|&column| !self.layout.headings[column].is_named())
+    }
 }
 
-fn has_unclosed_quote(line: &str, separator: char) -> bool {
-    split(line, separator) == Err(BadQuote::Unclosed)
+/// Whether the sides were found by their names, and not by the numbers of their columns.
+pub fn names_its_sides(layout: &Layout, options: &ReadOptions) -> bool {
+    layout.sides.iter().map(|&column| &layout.headings[column]).all(|heading| {
+        let is_its_name = |choice: &_| matches!(choice, ColumnChoice::Named(_, name) if name.trim().eq_ignore_ascii_case(&heading.text));
+        Heading::new(&heading.text).role.is_some_and(Role::is_side) || options.columns.iter().any(is_its_name)
+    })
 }
 
-fn rows_from(lines: &Lines, index: usize, separator: char) -> Vec<Vec<String>> {
-    lines.range(index..).filter_map(|(_, line)| split_line(line, separator)).collect()
-}
-
-fn unclear_header(
+/// Makes the table under a header. It is unclear if its rows do not bear the header out.
+fn with_header(
     mut lines: Lines,
-    index: usize,
-    separator: char,
-    problem: ColumnsProblem,
+    Header { first, end, separator, layout }: Header,
+    ahead: &mut Lines,
+    text: &mut TextReader,
     options: &ReadOptions,
-) -> TableStart {
-    let (line, names) =
-        (lines[index].0, split_line(&lines[index].1, separator).unwrap_or_default());
-    let doubt =
-        guess::unclear_header(problem, &names, &rows_from(&lines, index + 1, separator), options);
-    let layout = Layout { headings: Heading::from_names(&names), ..Layout::default() };
-    let (rows, unclear) = (lines.split_off(index + 1), Some(ReadError::fatal_at(line, doubt)));
-    lines.pop_back();
-    TableStart { separator, layout, header_line: Some(line), title: lines, unclear, rows }
-}
-
-/// The error for rows whose sides are unclear. The line above them counts as their header if it has
-/// as many cells, even though none of its names is known.
-fn unclear_rows(
-    mut lines: Lines,
-    index: usize,
-    separator: char,
-    problem: ColumnsProblem,
-    options: &ReadOptions,
-) -> TableStart {
-    let rows = rows_from(&lines, index, separator);
-    let is_header = |&above: &usize| {
-        let line = &lines[above].1;
-        !has_number(line, separator)
-            && split_line(line, separator).map(|names| names.len()) == rows.first().map(Vec::len)
-    };
-    if let Some(above) =
-        index.checked_sub(1).filter(|_| options.columns.is_empty()).filter(is_header)
+) -> Result<Start, ReadError> {
+    let (mut rows, header_line) = (lines.split_off(end), lines[first].0);
+    lines.truncate(first);
+    while layout.size_column().is_some()
+        && rows.len() < guess::MAX_SAMPLE_ROWS
+        && !(ahead.is_empty() && text.would_block())
     {
-        return unclear_header(lines, above, separator, ColumnsProblem::NoKnownName, options);
+        let Some(line) = next_line(ahead, text)? else { break };
+        rows.push_back(line);
     }
-    let guess = guess::columns_without_header(&rows, options);
-    let may_have_decimal_comma =
-        (separator, options.axes) == (',', 1) && rows.iter().all(|row| row.len() <= 2);
-    let doubt = Doubt::NoHeader { problem, guess, may_have_decimal_comma };
-    let unclear = Some(ReadError::fatal_at(lines[index].0, doubt));
-    let rows = lines.split_off(index);
-    TableStart {
-        separator,
-        layout: Layout::default(),
-        header_line: None,
-        title: lines,
-        unclear,
-        rows,
-    }
+    let cells: Vec<_> = rows.iter().filter_map(|(_, row)| split_line(row, separator)).collect();
+    let names: Vec<_> = layout.headings.iter().map(|heading| heading.text.clone()).collect();
+    let doubt = problem_in_rows(&layout, &cells, options)
+        .map(|problem| guess::unclear_header(problem, &names, &cells, options));
+    let mut table = Table::new(separator, layout.into(), Some(header_line), rows);
+    // Without a better guess, each row is reported with its own fault.
+    let doubt = doubt.filter(
+        |doubt| matches!(doubt, Doubt::UnclearHeader { guesses, .. } if !guesses.is_empty()),
+    );
+    table.unclear = doubt.map(|doubt| ReadError::fatal_at(header_line, doubt));
+    Ok((lines, table))
 }
 
-fn has_number(line: &str, separator: char) -> bool {
-    let cells = split(line, separator).unwrap_or_default();
-    cells
+fn problem_in_rows(
+    layout: &Layout,
+    rows: &[Vec<String>],
+    options: &ReadOptions,
+) -> Option<ColumnsProblem> {
+    if options.chooses(Role::Size) {
+        return None;
+    }
+    if !rows.iter().any(|row| has_a_side(row, layout, options.axes)) {
+        return Some(ColumnsProblem::NoNumbers(layout.column(layout.sides[0])));
+    }
+    let column = layout.size_column().filter(|_| layout.material.is_empty())?;
+    let boxes: Vec<_> = rows
         .iter()
-        .flat_map(|cell| cell.split(MULTIPLICATION_SIGNS))
-        .any(|part| is_number(part.trim()))
+        .filter_map(|row| row.get(column))
+        .filter(|cell| is_like_a_box(cell, options.axes))
+        .collect();
+    let cell = Cell { column: layout.column(column), text: (*boxes.first()?).clone() };
+    (2 * boxes.len() > rows.len()).then_some(ColumnsProblem::NotFlat(cell))
 }
 
-/// Whether the line has only separators and empty quotes, or is a Markdown fence or rule.
-pub fn is_blank(line: &str) -> bool {
-    let is_horizontal_rule =
-        || line.contains("---") && line.chars().all(|c| matches!(c, '|' | '-' | ':' | ' '));
-    line.starts_with("```")
-        || line.chars().all(|c| c.is_whitespace() || matches!(c, ',' | ';' | '|' | '"' | '\u{1a}'))
-        || (line.starts_with(['|', '-']) && is_horizontal_rule())
+fn read_chosen_header(
+    header_line: u64,
+    ahead: &mut Lines,
+    text: &mut TextReader,
+    options: &ReadOptions,
+) -> Result<Start, ReadError> {
+    let (mut lines, mut separator, mut first) = (Lines::new(), options.separator, None);
+    while first.is_none_or(|first| {
+        lines.len() <= first + guess::MAX_SAMPLE_ROWS
+            && (lines.len() == first + 1 || !(ahead.is_empty() && text.would_block()))
+    }) {
+        let Some((number, line)) = next_line(ahead, text)? else { break };
+        separator = separator.or(declared_separator(&line).filter(|_| lines.is_empty()));
+        if number == header_line {
+            first = Some(lines.len());
+        } else if is_blank(&line) || (first.is_none() && lines.len() == MAX_TITLE_LINES) {
+            continue;
+        }
+        lines.push_back((number, line));
+    }
+    let first = first.ok_or_else(|| {
+        ReadError::fatal(format!("there is no line {header_line} to be the header"))
+    })?;
+    let names = &lines[first].1;
+    let count_cells =
+        |&candidate: &char| split(names, candidate).map_or(usize::MAX, |cells| cells.len());
+    let by_count = SEPARATORS[..4]
+        .iter()
+        .copied()
+        .filter(|&candidate| names.contains(candidate))
+        .max_by_key(count_cells);
+    let has_spaces = lines.get(first + 1).is_some_and(|(_, row)| {
+        split_line(row, ' ').is_some_and(|cells| cells.len() > 1 && options.axes > 1)
+    });
+    let separator = separator.or(by_count).unwrap_or(if has_spaces { ' ' } else { '\t' });
+    let (names, end) = tall_header::names_from(&lines, first, separator);
+    let layout = match classify_as_data(separator, &names, options) {
+        LineKind::Data(_, layout) if options.has_columns_by_position() => layout,
+        _ => Layout::from_names(&names, options),
+    };
+    match layout {
+        Ok(layout) => {
+            let mut header = Header { first, end, separator, layout };
+            lines.range(end..).any(|(_, line)| header.is_confirmed_by(line, options));
+            with_header(lines, header, ahead, text, options)
+        }
+        Err(problem) => {
+            Ok(headerless::with_unclear_header(lines, first, separator, problem, options))
+        }
+    }
 }
 
 /// Whether the line has several numbers and nothing else. A single number may be an order's number

@@ -12,6 +12,12 @@ const ATLAS: &str = r#"{"frames": {
     "a.png": {"frame": {"x":64,"y":2,"w":16,"h":8}, "rotated": false}},
     "meta": {"size": {"w":128,"h":64}, "scale": "1"}}"#;
 
+const XML_ATLAS: &str = "<?xml version='1.0'?>
+<TextureAtlas imagePath='a.png' width='128' height='64'>
+  <SubTexture name='z.png' width='60' height='40' rotated='true' frameWidth='48'/>
+  <SubTexture name='a&amp;b' width='16' height='8'/>
+</TextureAtlas>";
+
 fn instance(name: &str, sides: usize) -> ReadOptions {
     ReadOptions { instance: Some(name.to_owned()), ..axes(sides) }
 }
@@ -112,6 +118,33 @@ fn an_atlas_gives_its_trimmed_frames_in_the_order_of_the_file() {
 }
 
 #[test]
+fn an_atlas_in_xml_gives_its_sprites_before_any_rotation() {
+    let plist = |name, size| {
+        format!(
+            "<key>{name}</key><dict><key>frame</key><string>{{{{2,2}},{{{size}}}}}</string><key>rotated</key><true/></dict>"
+        )
+    };
+    for file in [
+        XML_ATLAS.to_owned(),
+        r#"<TextureAtlas width="128" height="64"><sprite n="z.png" x="0" y="0" w="60" h="40" r="y"/><sprite n="a&amp;b" x="0" y="0" w="16" h="8"></sprite></TextureAtlas>"#.to_owned(),
+        format!(
+            "<!DOCTYPE plist><plist><dict><key>frames</key><dict>{}{}</dict><key>metadata</key><dict><key>size</key><string>{{128,64}}</string></dict></dict></plist>",
+            plist("z.png", "40,60"),
+            plist("a&amp;b", "16,8")
+        ),
+    ] {
+        assert_eq!(container(&file, &axes(2)).as_deref(), Some("128x64"), "{file}");
+        assert_eq!(read(&*file), ["z.png 40x60", "a&b 16x8"], "{file}");
+    }
+    assert_prefixes(read(XML_ATLAS.replace("width='16'", "")), ["z.png", "line 4: the width"]);
+    assert_prefixes(
+        read(XML_ATLAS.replace("</TextureAtlas>", "")),
+        ["stop: line 5: this is not valid"],
+    );
+    assert_prefixes(read("<svg><rect width='1' height='2'/></svg>"), ["stop: this is XML"]);
+}
+
+#[test]
 fn no_damage_to_a_file_causes_a_panic_or_makes_up_rows() {
     let mut rng = fastrand::Rng::with_seed(3);
     for (file, options) in [
@@ -120,6 +153,7 @@ fn no_damage_to_a_file_causes_a_panic_or_makes_up_rows() {
         (THPACK, instance("1", 3)),
         (CLASS, axes(2)),
         (ATLAS, axes(2)),
+        (XML_ATLAS, axes(2)),
     ] {
         for _ in 0..500 {
             let bytes = randomly_damaged(file.as_bytes(), &mut rng);

@@ -3,6 +3,8 @@
 
 mod columns;
 mod formats;
+mod tables;
+mod unseen;
 mod workbooks;
 
 use std::io::{Cursor, Write};
@@ -64,6 +66,15 @@ fn read_with(bytes: impl Into<Vec<u8>>, options: ReadOptions) -> Vec<String> {
 
 fn read(bytes: impl Into<Vec<u8>>) -> Vec<String> {
     read_with(bytes, axes(2))
+}
+
+/// The kind of doubt with which a file stops, and then the rows that each of its offers gives.
+fn stop_and_offers(file: &str, options: ReadOptions) -> Vec<String> {
+    let error = open(file, options.clone()).err().unwrap_or_else(|| panic!("no stop for {file}"));
+    let question = error.question().unwrap_or_else(|| panic!("{error}"));
+    let rows =
+        question.offers.iter().map(|offer| read_with(file, offer.applied_to(&options)).join(", "));
+    std::iter::once(<&str>::from(&question.doubt).to_owned()).chain(rows).collect()
 }
 
 fn describe_row(Row { item, quantity, .. }: &Row) -> String {
@@ -285,7 +296,7 @@ fn an_unclear_header_lists_its_columns_and_guesses_their_roles() {
 
 #[test]
 fn a_bad_row_is_reported_by_line_and_its_neighbours_are_read() {
-    for bad in ["b,n/a,2", "b,,2", "b,1", "b,1,5,2", "\"b,1,2", "Total,4,6", "name,w,h"] {
+    for bad in ["b,n/a,2", "b,,2", "b,1", "b,1,5,2", "\"b,1,2", "Total,4,6"] {
         assert_prefixes(
             read(format!("name,w,h\r\na,1,2\r\n\r\n{bad}\r\n\"c\",3,4")),
             ["a 1x2", "line 4: ", "c 3x4"],

@@ -128,6 +128,43 @@ fn a_workbook_is_read_like_a_table_with_rows_for_lines() {
 }
 
 #[test]
+fn a_formula_without_a_value_is_calculated_or_stops_the_reading() {
+    let with_formula = |formula: &str| {
+        read(zipped(&xlsx(&[("Parts", &format!("w|h|qty\n1|2|3\n4|5|<c><f>{formula}</f></c>"))])))
+    };
+    for formula in ["$C$2 * (a3 - 2)", "SUM(A1:C2)", "-SUM(A2,-7)+Z9", "12/2"] {
+        assert_eq!(with_formula(formula), ["1x2 times 3", "4x5 times 6"], "{formula}");
+    }
+    for formula in ["C3+1", "1/0", "Other!A1", "ROUND(A2,0)", "2^3", "A1", &"(".repeat(9_999)] {
+        assert_prefixes(
+            with_formula(formula),
+            ["stop: line 3: \"qty\" is a formula with no saved"],
+        );
+    }
+}
+
+#[test]
+fn merged_cells_fill_only_the_rows_that_are_items() {
+    let mut book = xlsx(&[("Parts", "material|w|h\noak|1|2\n|3|4\nash|5|6\n|||a note")]);
+    let ranges = ["A2:A3", "A4:A1048576", "B4:B5", "C4:XFD5"]
+        .map(|range| format!(r#"<mergeCell ref="{range}"/>"#));
+    book[0].1 = book[0].1.replace(
+        "</worksheet>",
+        &format!("<mergeCells>{}</mergeCells></worksheet>", ranges.concat()),
+    );
+    assert_prefixes(read(zipped(&book)), ["1x2 of oak", "3x4 of oak", "5x6 of ash", "line 5"]);
+
+    let merged = r#"<table:table-cell table:number-rows-spanned="2" office:value-type="float" office:value="3"/>"#;
+    let with_unit = r#"<table:table-cell office:value-type="float" office:value="7"><text:p>7,0 cm</text:p></table:table-cell>"#;
+    let book = ods(&[(
+        "Parts",
+        &format!("qty|w|h\n{merged}|1|2\n<table:covered-table-cell/>|{with_unit}|4"),
+    )]);
+    let in_millimetres = ReadOptions { unit: Unit::named("mm"), ..axes(2) };
+    assert_eq!(read_with(zipped(&book), in_millimetres), ["1x2 times 3", "70x4 times 3"]);
+}
+
+#[test]
 fn of_several_lists_one_must_be_chosen() {
     for book in [xlsx, ods] {
         let file = zipped(&book(&[("Old parts", "w|h\n1|2"), ("New", CUT_LIST)]));

@@ -16,7 +16,7 @@ use calamine::{SheetType, SheetVisible};
 use self::limits::WorkbookFormat;
 use self::sheet::SheetWriter;
 use super::source::{Records, Source};
-use super::table::Table;
+use super::table::Tables;
 use crate::columns::find_by_name_or_number;
 use crate::doubt::quoted_names;
 use crate::{DecimalMark, Doubt, InputKind, Note, ReadError, ReadOptions, TextReader, quoted};
@@ -115,13 +115,13 @@ impl Workbook {
             if chosen.is_some_and(|chosen| chosen != position) {
                 continue;
             }
-            let mut text =
+            let text =
                 TextReader::new(Cursor::new(text), InputKind::File, None)?.within(options.limits);
-            match Table::open(&mut text, &with_tabs) {
+            match Tables::open(text, &with_tabs) {
                 Err(ReadError::NoItems(_)) => {}
                 table => lists.push((
                     self.names[position].clone(),
-                    table.map(|table| Records::Table(table, text)),
+                    table.map(|table| Records::Tables(table.into())),
                 )),
             }
         }

@@ -64,7 +64,7 @@ impl SheetWriter {
 
     pub fn add(&mut self, position: Position, value: Value) -> Result<(), ReadError> {
         let length = match &value {
-            Value::Text(text) if text.is_empty() => return self.limits.check_time(),
+            Value::Text(text) if text.is_empty() => return Ok(self.limits.check_time()?),
             Value::Text(text) => text.len(),
             Value::Number(..) | Value::Formula(_) => 1,
         };
@@ -109,7 +109,7 @@ impl SheetWriter {
             text += &self.cell_text(value);
             end = (row, column);
         }
-        self.limits.check_time().map(|()| text)
+        Ok(text)
     }
 
     /// Copies a merged cell into each of its rows that has a number of its own. A row without one is
@@ -136,7 +136,7 @@ impl SheetWriter {
         if self.bytes > limit {
             return Err(too_large_error(&format!("has over {} MiB of text", limit >> 20)));
         }
-        self.limits.check_time()
+        Ok(self.limits.check_time()?)
     }
 
     fn cell_text(&self, value: Value) -> String {

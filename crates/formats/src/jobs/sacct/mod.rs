@@ -1,10 +1,9 @@
 //! The output of Slurm's `sacct`: aligned, or with `|` or another delimiter.
 
 mod fields;
-mod values;
 
 use self::fields::Splitter;
-use super::{JobFields, LogEntry, SkipReason};
+use super::{JobFields, LogEntry, SkipReason, values};
 use crate::{ReadError, TextReader, quoted};
 
 /// A command whose output has every column that is read.
@@ -190,7 +189,7 @@ impl SacctReader {
         let start = start.or_else(|| end?.checked_sub(run?));
         let job_fields = JobFields {
             line,
-            number: id.and_then(|id| id.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()),
+            number: id.and_then(values::leading_number),
             submitted,
             processors: parse_column(Some(self.processors))?,
             run,

@@ -1,4 +1,4 @@
-//! Parses the values in `sacct`'s fields. Times are returned in milliseconds.
+//! Parses the values in the fields of `sacct` and of other logs. Times are returned in milliseconds.
 //!
 //! Each parser returns `None` for an invalid field, and `Some(None)` for an unknown value.
 
@@ -90,4 +90,9 @@ pub fn cpus_in_list(field: &str) -> Option<Option<u64>> {
 fn count_in_list(field: &str, key: &str) -> Option<Option<u64>> {
     let value = field.split(',').find_map(|entry| entry.strip_prefix(key));
     value.map_or((!field.ends_with('+')).then_some(None), count)
+}
+
+/// The number with which an id such as `12_3` or `12.head` begins.
+pub fn leading_number(id: &str) -> Option<u64> {
+    id.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
 }

@@ -1,5 +1,8 @@
-//! The JSON that TexturePacker writes, with its frames in an object or in a list, and on one page or
-//! on several. A frame's `w` and `h` are those of the trimmed sprite, before any rotation.
+//! Texture atlases. This file reads the JSON that TexturePacker writes, with its frames in an object or
+//! in a list, and on one page or on several. A frame's `w` and `h` are those of the trimmed sprite,
+//! before any rotation.
+
+pub mod xml;
 
 use std::collections::BTreeMap;
 

@@ -1,0 +1,112 @@
+//! Makes plain sides of the cells that hold more: a note, a thickness, or a bar's cross-section.
+
+use crate::columns::side_named;
+use crate::items::layout::Layout;
+use crate::numbers::size_cell::{WrittenLength, lengths};
+use crate::numbers::{MULTIPLICATION_SIGNS, is_number};
+use crate::remedy::join;
+use crate::{ReadOptions, Role};
+
+/// Whether the row has a side where the layout expects one.
+pub fn has_a_side(cells: &[String], layout: &Layout, axes: usize) -> bool {
+    let counts = if layout.size_column().is_some() { [axes, 3] } else { [1, 1] };
+    let mut sides = layout.sides.iter().filter_map(|&column| cells.get(column));
+    sides.any(|cell| {
+        (counts[0] == 1 && is_number(cell))
+            || lengths(cell).is_some_and(|found| counts.contains(&found.len()))
+    })
+}
+
+/// Rewrites the cells of the sides and of the thickness. Returns what a size gave beyond the sides.
+pub fn simplify(cells: &mut [String], layout: &Layout, axes: usize) -> String {
+    let size_column = layout.size_column();
+    for &column in
+        layout.sides.iter().chain(&layout.thickness).filter(|&&column| Some(column) != size_column)
+    {
+        if let Some(cell) = cells.get_mut(column).filter(|cell| !is_plain(cell) && !is_number(cell))
+            && let Some([length]) = lengths(cell).as_deref_mut()
+        {
+            *cell = std::mem::take(&mut length.text);
+        }
+    }
+    let Some((cell, heading)) =
+        size_column.and_then(|column| Some((cells.get_mut(column)?, &layout.headings[column])))
+    else {
+        return String::new();
+    };
+    let parts = || cell.split(MULTIPLICATION_SIGNS);
+    if parts().count() == axes
+        && parts().all(|side| is_plain(side.trim()))
+        && !heading.is_only_sides
+    {
+        return String::new();
+    }
+    let Some(found) = lengths(cell).filter(|found| [axes, 3].contains(&found.len())) else {
+        return String::new();
+    };
+    // The order in a remark is followed only if one of the lengths has to be told from the sides.
+    let order_in_heading =
+        || heading.order_of_sides().filter(|_| found.len() > axes || heading.is_only_sides);
+    let labels = found.iter().map(|length| side_named(&length.label?.to_string()));
+    let order = labels.collect::<Option<Vec<_>>>().or_else(order_in_heading);
+    let order = order
+        .filter(|order| order.len() == found.len())
+        .unwrap_or_else(|| vec![Role::Size; found.len()]);
+    let (mut sides, mut spare): (Vec<_>, _) = (order.into_iter().zip(found).collect(), Vec::new());
+    while sides.len() > axes {
+        spare.push(sides.remove(position_of_shortest(sides.iter().map(|(_, side)| side))).1.text);
+    }
+    sides.sort_by_key(|&(role, _)| role);
+    *cell = join(&sides.into_iter().map(|(_, side)| side.text).collect::<Vec<_>>(), "x");
+    spare.join(" x ")
+}
+
+fn is_plain(cell: &str) -> bool {
+    cell.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b','))
+}
+
+fn position_of_shortest<'a>(lengths: impl Iterator<Item = &'a WrittenLength>) -> usize {
+    let shortest =
+        lengths.enumerate().min_by(|(_, a), (_, b)| a.magnitude().total_cmp(&b.magnitude()));
+    shortest.map_or(0, |(position, _)| position)
+}
+
+/// Whether a size of three lengths is more like a box than like a flat part or a bar.
+pub fn is_like_a_box(cell: &str, axes: usize) -> bool {
+    let mut sides: Vec<_> = lengths(cell).iter().flatten().map(WrittenLength::magnitude).collect();
+    sides.sort_by(|a, b| b.total_cmp(a));
+    sides.len() > axes && 4.0 * sides[axes] > sides[0]
+}
+
+/// If a size goes on in the nameless columns after its own, as in `396 | x | 716`, makes sides of
+/// those columns.
+pub fn spread_size(layout: &mut Layout, cells: &[String], options: &ReadOptions) {
+    let Some(first) = layout.size_column().filter(|_| options.axes > 1) else { return };
+    let name = &layout.headings[first].text;
+    let is_part = |&column: &usize| {
+        layout
+            .headings
+            .get(column)
+            .is_some_and(|heading| !heading.is_named() || heading.text == *name)
+    };
+    let is_sign = |cell: &str| cell.len() <= 2 && cell.starts_with(MULTIPLICATION_SIGNS);
+    let columns =
+        (first..cells.len()).take_while(is_part).filter(|&column| !is_sign(&cells[column]));
+    let one_length = |column: usize| {
+        Some((column, lengths(&cells[column]).filter(|found| found.len() == 1)?.pop()?))
+    };
+    let mut sides: Vec<_> = columns.map_while(one_length).collect();
+    if sides.len() == 3 && options.axes == 2 && layout.thickness.is_none() {
+        let (thickness, _) = sides.remove(position_of_shortest(sides.iter().map(|(_, side)| side)));
+        layout.headings[thickness].role = Some(Role::Thickness);
+        layout.thickness = Some(thickness).filter(|_| options.keeps_materials_apart());
+    }
+    if sides.len() == options.axes {
+        let unit = layout.headings[first].unit;
+        layout.sides = sides.into_iter().map(|(column, _)| column).collect();
+        for (&column, axis) in layout.sides.iter().zip(0..) {
+            (layout.headings[column].role, layout.headings[column].unit) =
+                (Some(Role::Along(axis)), unit);
+        }
+    }
+}

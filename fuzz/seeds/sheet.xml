@@ -1,0 +1,1 @@
+<worksheet><sheetData><row><c t="inlineStr"><is><t>w</t></is></c><c t="inlineStr"><is><t>h</t></is></c><c t="inlineStr"><is><t>qty</t></is></c></row><row r="2"><c r="A2" s="1"><v>7</v></c><c><v>4</v></c><c><f>SUM(A2:B2)*(2-A2)</f></c></row><row><c><v>5</v></c><c><f>B2/2</f><v>0</v></c></row></sheetData><mergeCells><mergeCell ref="C2:C3"/></mergeCells></worksheet>
