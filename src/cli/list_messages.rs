@@ -210,6 +210,7 @@ fn describe_note(note: &Note) -> (&'static str, String) {
             let reason = match reason {
                 LeftOutReason::NotEnabled => ", not enabled",
                 LeftOutReason::NotCut => " of hardware or edge banding",
+                LeftOutReason::Totals => " of totals",
             };
             ("left out", count(*rows, "row") + reason)
         }

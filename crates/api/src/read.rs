@@ -126,7 +126,7 @@ pub struct ReadingView {
     pub bad_rows: Vec<ReadDoubt>,
     /// The number of all rows that cannot be read.
     pub bad_row_count: u64,
-    /// The number of rows that are not enabled, are hardware, or have a quantity of 0.
+    /// The number of rows that are not enabled, are hardware or totals, or have a quantity of 0.
     pub left_out_count: u64,
     /// The rows, by material. A file without materials has one entry. It is empty if there is a doubt.
     pub materials: Vec<ReadMaterial>,

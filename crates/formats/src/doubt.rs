@@ -28,6 +28,8 @@ pub enum Doubt {
     /// An unused column differs between two rows of one material.
     #[error("{0}, which differs from an earlier row and may be the material")]
     MayBeMaterial(Cell),
+    #[error("{0}, which may be the unit of the row's sides")]
+    MayBeUnit(Cell),
     #[error("{cell}, which may restrict rotation")]
     MayRestrictRotation { cell: Cell, is_yes_or_no: bool },
     #[error("{0}, which limits what may rest on the box")]
@@ -36,9 +38,9 @@ pub enum Doubt {
     LoadLimitWithoutSupport(Cell),
     #[error("{0}, which may be a limit on loads that cannot be kept here")]
     UnusableLoadLimit(Cell),
-    /// An unused column is a little larger than a side in every row, as a size before trimming is.
+    /// An unused column is close to a side in every row, as a size before trimming is.
     #[error("{cell}, which may be the size to use in place of {side}")]
-    MayBeTheSize { cell: Cell, side: Column, larger: Vec<ColumnChoice>, as_read: Vec<ColumnChoice> },
+    MayBeTheSize { cell: Cell, side: Column, other: Vec<ColumnChoice>, as_read: Vec<ColumnChoice> },
     #[error("{cell}, and the stock would be read without it")]
     UnusedStockColumn { cell: Cell, likely_roles: Vec<Role> },
     /// A cell in an optional column has a value other than the `expected` ones.
@@ -150,6 +152,7 @@ impl Doubt {
         match self {
             Self::MayBeQuantity(cell)
             | Self::MayBeMaterial(cell)
+            | Self::MayBeUnit(cell)
             | Self::MayRestrictRotation { cell, .. }
             | Self::LoadLimitWithoutWeights(cell)
             | Self::LoadLimitWithoutSupport(cell)
@@ -203,6 +206,7 @@ impl Doubt {
         match self {
             Self::MayBeQuantity(cell) => vec![use_as(Role::Quantity, cell), ignore(cell)],
             Self::MayBeMaterial(cell) => vec![use_as(Role::Material, cell), ignore(cell)],
+            Self::MayBeUnit(cell) => vec![use_as(Role::Unit, cell), ignore(cell)],
             Self::MayRestrictRotation { cell, is_yes_or_no: true } => {
                 vec![use_as(Role::CanRotate, cell), use_as(Role::Fixed, cell), ignore(cell)]
             }
@@ -213,8 +217,8 @@ impl Doubt {
             | Self::LoadLimitWithoutWeights(cell)
             | Self::UnusableLoadLimit(cell)
             | Self::BadRuleCell { cell, .. } => vec![ignore(cell)],
-            Self::MayBeTheSize { larger, as_read, .. } => {
-                vec![Remedy::Columns(larger.clone()), Remedy::Columns(as_read.clone())]
+            Self::MayBeTheSize { other, as_read, .. } => {
+                vec![Remedy::Columns(other.clone()), Remedy::Columns(as_read.clone())]
             }
             Self::UnusedStockColumn { cell, likely_roles } => {
                 likely_roles.iter().map(|&role| use_as(role, cell)).chain([ignore(cell)]).collect()

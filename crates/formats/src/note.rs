@@ -47,6 +47,8 @@ pub enum LeftOutReason {
     NotEnabled,
     /// The row is hardware or edge banding, which is not cut from stock.
     NotCut,
+    /// A row of totals that has no sides.
+    Totals,
 }
 
 /// Describes a benchmark file or a texture atlas.

@@ -45,9 +45,9 @@ impl ColumnChoice {
 
     fn parse(text: &str) -> Result<Self, String> {
         let parse_role = |name: &str| {
-            let is_group = name.trim().eq_ignore_ascii_case(Role::Group.name());
-            Heading::new(name).role.or(is_group.then_some(Role::Group)).ok_or(
-                "use x, y, z, size, id, qty, weight, rotate, can-rotate, grain, material, thickness, \
+            let is_named = |role: &Role| name.trim().eq_ignore_ascii_case(role.name());
+            Heading::new(name).role.or([Role::Group, Role::Unit].into_iter().find(is_named)).ok_or(
+                "use x, y, z, size, unit, id, qty, weight, rotate, can-rotate, grain, material, thickness, \
                  enabled, fragile, stackable, max-load, group, cost, max-weight, tare or trim, \
                  or - to skip a column",
             )

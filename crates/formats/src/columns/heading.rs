@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::role::Role;
 use super::vocabulary::{
-    ABOUT_COST, ABOUT_QUANTITY, COUNTED_THINGS, FINISHED, INNER, OTHER_SUBJECTS, OUTER, RAW,
-    SUBJECTS, Words, role_by_name, split_words,
+    ABOUT_COST, ABOUT_QUANTITY, COUNTED_THINGS, FINISHED, INNER, NUMBER, OTHER_SUBJECTS, OUTER,
+    RAW, SUBJECTS, Words, role_by_name, split_words,
 };
 use crate::numbers::{MULTIPLICATION_SIGNS, Unit};
 use crate::quoted;
@@ -141,6 +141,16 @@ impl Heading {
     /// The order of the sides in the column's cells, if the name spells it, as `Size (T x W x L)` does.
     pub fn order_of_sides(&self) -> Option<Vec<Role>> {
         self.text.split(['(', '[']).find_map(spelled_sides)
+    }
+
+    /// Whether the name has the name of a side among its words, as `Length with trim` has.
+    pub fn mentions_a_side(&self) -> bool {
+        self.words.iter().any(|word| word.len() > 1 && side_named(word).is_some())
+    }
+
+    /// Whether the name is only a word such as `No.`.
+    pub fn is_only_number(&self) -> bool {
+        matches!(&self.words[..], [word] if NUMBER.contains(word))
     }
 
     pub fn has_any_word(&self, words: Words) -> bool {

@@ -57,6 +57,8 @@ pub enum Role {
     MaxLoad,
     /// No name in a table has this role by itself, because a `Group` column may mean anything.
     Group,
+    /// The unit of the row's sides. No name has it either, because a `Unit` is often a cabinet.
+    Unit,
     Cost,
     /// The most that a bin weighs with its items.
     MaxWeight,
@@ -117,6 +119,7 @@ impl Role {
             Self::Stackable => "stackable",
             Self::MaxLoad => "max-load",
             Self::Group => "group",
+            Self::Unit => "unit",
             Self::Cost => "cost",
             Self::MaxWeight => "max-weight",
             Self::Tare => "tare",

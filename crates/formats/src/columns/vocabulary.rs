@@ -52,7 +52,7 @@ const NAMES: &[(Role, &str)] = &[
     (Role::Count, "count pcs pieces copies"),
     (
         Role::OtherQuantity,
-        "quantities quant quan qnty qnt qtty qt q cnt demand howmany stuck stueck stuckzahl \
+        "quantities quant quan qnty qnt qtty qt q cnt demand howmany nooff numberoff noreq noreqd norequired stuck stueck stuckzahl \
          stueckzahl stk stck anz gesamtmenge gesamtanzahl qte nb nbre aantal stuks cantidad cant \
          quantidade qtd qtde quantita qta ilosc sztuk szt antal adet pocet колво количество 数量",
     ),
@@ -142,7 +142,8 @@ pub const RAW: Words =
 pub const INNER: Words = Words("inner inside internal interior innen interieure");
 pub const OUTER: Words = Words("outer outside external exterior aussen außen exterieure");
 /// Words that mark the size that is left after trimming and edging.
-pub const FINISHED: Words = Words("finished finish final net bbox fertig capable finie fini");
+pub const FINISHED: Words =
+    Words("finished finish final planed net bbox fertig capable finie fini");
 /// Words that may stand beside a name of a quantity, as in `Total quantity required`.
 pub const ABOUT_QUANTITY: Words = Words(
     "total tot order ordered required req reqd d needed need to cut make pack ship shipped of no \
@@ -176,6 +177,10 @@ pub const SORTS_ROWS: Words = Words(
      finish coating paint done checked optional required rotate rotation rotations grain stack fragile raum ort schrank \
      bemerkung notiz kommentar baugruppe gruppe auftrag kunde meuble remarque",
 );
+/// A column with only these words in its name numbers the rows, or else counts the parts.
+pub const NUMBER: Words = Words("no nr num number");
+/// A column of text with one of these words in its name says what a part is cut from.
+pub const STOCK: Words = Words("stock board sheet lumber timber");
 /// The names of the columns that say what is on each edge of a part.
 pub const EDGES: Words =
     Words("top bottom left right front back rear l1 l2 w1 w2 b1 b2 e1 e2 e3 e4");
@@ -184,6 +189,8 @@ pub const CUT_FROM: Words = Words(
     "ply plywood mdf mfc hdf osb chipboard hardboard melamine oak pine birch beech maple walnut steel \
      aluminium aluminum acrylic",
 );
+/// Words in a cell that name a shape of bar. A number follows, as in `IPE 200`.
+pub const PROFILES: Words = Words("ipe ipn hea heb hem upn upe unp ub uc pfc shs rhs chs hss");
 /// A column of a stock with one of these words in its name labels a size, or follows from it.
 pub const LABELS_STOCK: Words = Words(
     "id uuid code ref sku barcode ean no nr number pos index line row serial date year volume vol area \
@@ -196,10 +203,24 @@ pub const ABOUT_SOMETHING_ELSE: Words = Words(
      edgeband band banding kante chant hole holes groove screw screws hinge hinges frame frames",
 );
 
-pub const YES: Words = Words("yes y true t 1 on ja j wahr oui o vrai si sim да 是");
-pub const NO: Words = Words("no n false f 0 off nein falsch non faux nao nee нет 否");
+pub const YES: Words =
+    Words("yes y true t 1 on ja j wahr oui o vrai si sim да 是 instock available");
+pub const NO: Words = Words(
+    "no n false f 0 off nein falsch non faux nao nee нет 否 outofstock soldout unavailable discontinued",
+);
 /// Where some cells of a column are ticked, the empty ones mean no.
 pub const TICKS: [&str; 5] = ["x", "X", "✓", "✔", "☑"];
+
+/// The words with which a row of totals begins.
+const TOTALS: Words =
+    Words("total totals subtotal sum summary summe gesamt totaal totale razem suma итого 合计");
+
+/// Whether a row's first text says that the row sums up others.
+pub fn begins_with_totals(cells: &[String]) -> bool {
+    let first = cells.iter().find(|cell| !cell.is_empty());
+    let words = first.map(|cell| split_words(cell)).unwrap_or_default();
+    words.iter().find(|word| *word != "grand").is_some_and(|word| TOTALS.contains(word))
+}
 
 /// OpenCutList's types of rows that are not cut from stock.
 pub const NOT_CUT: Words =

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use super::layout::{AXIS_LETTERS, Layout, keep_one_size_stage};
 use crate::columns::Heading;
 use crate::columns::vocabulary::{
-    ABOUT_SOMETHING_ELSE, CUT_FROM, EDGES, HARMLESS, SORTS_ROWS, split_words, yes_or_no,
+    ABOUT_SOMETHING_ELSE, CUT_FROM, EDGES, HARMLESS, PROFILES, SORTS_ROWS, STOCK, split_words,
+    yes_or_no,
 };
 use crate::numbers::size_cell::{holds_a_size, lengths, mentions_a_size};
 use crate::numbers::{WrittenNumber, is_inch_notation};
@@ -172,8 +173,30 @@ pub fn may_be_material(heading: &Heading, cells: &[&str], has_material: bool) ->
     }
     let is_name = heading.role.is_some_and(|role| role.kind() == Role::Id);
     let are_answers = kinds.iter().all(|cell| yes_or_no(cell).is_some());
+    let names_stock = heading.role.is_none() && heading.has_any_word(STOCK);
     (kinds.iter().all(|cell| reads_like_a_material(cell)) && (!is_name || has_few_kinds))
-        || (is_unknown && has_few_kinds && !has_material && !are_answers)
+        || ((is_unknown || names_stock) && has_few_kinds && !has_material && !are_answers)
+}
+
+/// What a name or a note says of the material: the cross-section of a bar, as in `Leg, 2x4`, or the
+/// kind and thickness of a sheet, as in `Back (6 mm MDF)`.
+pub fn material_in_text(text: &str, axes: usize) -> Option<String> {
+    let words = split_words(text);
+    let is_bar = mentions_a_size(text) || words.iter().any(|word| is_profile(word));
+    let is_sheet = words.iter().any(|word| CUT_FROM.contains(word));
+    let is_kept = |word: &&String| {
+        CUT_FROM.contains(word) || is_profile(word) || word.starts_with(char::is_numeric)
+    };
+    // A number after the last word of the material, as in `MDF shelf 2`, counts the parts.
+    let end = words
+        .iter()
+        .rposition(|word| is_kept(&word) && (axes == 1 || !word.chars().all(char::is_numeric)))?;
+    let kept = words[..=end].iter().filter(is_kept).map(String::as_str);
+    (is_sheet || (axes == 1 && is_bar)).then(|| kept.collect())
+}
+
+fn is_profile(word: &str) -> bool {
+    PROFILES.contains(word.trim_end_matches(char::is_numeric))
 }
 
 /// Whether a cell has a cross-section, a thickness or the name of a material, as `2x4`, `18mm` and
@@ -189,7 +212,7 @@ fn reads_like_a_material(cell: &str) -> bool {
         || split_words(cell).iter().any(|word| CUT_FROM.contains(word))
 }
 
-/// The likeliest roles, then the same without the columns that only may be a material, and then the
+/// The likeliest roles, then the same with one or none of the columns that may be a material, and then the
 /// likeliest with another column as the quantity. There are none if no columns can be the sides.
 fn guesses(headings: &[Heading], rows: &[Vec<String>], options: &ReadOptions) -> Vec<Guess> {
     let Some(Sides { sides: mut plain, spare, mut unknown }) = Sides::find(headings, rows, options)
@@ -226,6 +249,7 @@ fn guesses(headings: &[Heading], rows: &[Vec<String>], options: &ReadOptions) ->
 
     // A stock's numbers are as likely to be prices, so each is asked about in its turn.
     unknown.retain(|column| column.may_be_count && options.purpose == Purpose::Items);
+    unknown.retain(|column| !headings[column.position].mentions_a_side());
     unknown.sort_by(|a, b| a.mean.total_cmp(&b.mean));
     let counts = unknown.iter().map(|column| column.position).take(2);
     let quantities: Vec<_> =
@@ -256,6 +280,10 @@ fn guesses(headings: &[Heading], rows: &[Vec<String>], options: &ReadOptions) ->
     };
     let likeliest = with_quantity(quantities.first());
     let mut guesses = vec![with_materials(likeliest.clone()), likeliest];
+    let is_material = |&(role, _): &(Role, usize)| role == Role::Material;
+    if let Some(first) = guesses[0].iter().position(is_material) {
+        guesses.insert(1, guesses[0][..=first].to_vec());
+    }
     guesses.dedup();
     guesses.extend(quantities.get(1).map(|column| with_materials(with_quantity(Some(column)))));
     guesses
@@ -277,7 +305,8 @@ impl Sides {
             Some(role) => role.kind() == Role::Size,
             None => {
                 !column.is_row_number
-                    && !headings[column.position].has_any_word(HARMLESS)
+                    && (!headings[column.position].has_any_word(HARMLESS)
+                        || headings[column.position].is_only_number())
                     && !headings[column.position].is_chosen
             }
         };

@@ -9,8 +9,8 @@ use super::record::Record;
 use super::rule_columns::RuleColumns;
 use super::unit_converter::UnitConverter;
 use crate::columns::vocabulary::{Words, normalize};
-use crate::numbers::size_cell::without_emphasis;
-use crate::numbers::{WrittenNumber, is_inch_notation};
+use crate::numbers::size_cell::{count_in_name, without_emphasis};
+use crate::numbers::{WrittenNumber, is_inch_notation, is_number};
 use crate::{Doubt, LoadLimits, Measure, Purpose, ReadError, ReadOptions, Role, Unit};
 
 const MAX_QUANTITY: u64 = 1_000_000;
@@ -198,6 +198,9 @@ impl RowParser {
             return Ok(None);
         }
         let cell = without_emphasis(cell);
+        if Some(column) == record.layout.id && !is_number(cell) {
+            return Ok(count_in_name(cell));
+        }
         let is_letter_or_times = |c: char| c.is_alphabetic() || matches!(c, ' ' | '×');
         let digits = cell.trim_end_matches('.').trim_matches(is_letter_or_times);
         let has_word_for_pieces = digits.len() < cell.len()

@@ -3,7 +3,9 @@
 use packline_api::{ItemRequest, Rotate};
 
 use super::record::Record;
-use crate::columns::vocabulary::{NOT_CUT, TICKS, Words, normalize, role_by_name, yes_or_no};
+use crate::columns::vocabulary::{
+    NOT_CUT, TICKS, Words, begins_with_totals, normalize, role_by_name, yes_or_no,
+};
 use crate::{Axis, Doubt, LeftOutReason, ReadError, ReadOptions, Role};
 
 const NO_GRAIN: Words = Words("none any free either na ohne keine egal aucun sans");
@@ -51,6 +53,9 @@ impl RuleColumns {
     }
 
     pub fn left_out_reason(&self, record: &Record) -> Result<Option<LeftOutReason>, ReadError> {
+        if record.layout.lacks_sides(&record.cells) && begins_with_totals(&record.cells) {
+            return Ok(Some(LeftOutReason::Totals));
+        }
         for &(role, column) in &record.layout.rules {
             if matches!(role, Role::Enabled | Role::Disabled)
                 && self.yes_or_no(record, role, column)? == Some(role == Role::Disabled)

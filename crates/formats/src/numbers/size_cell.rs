@@ -8,12 +8,17 @@ use super::written::{MULTIPLICATION_SIGNS, WrittenNumber, is_number};
 /// as 18 mm.
 const MAX_ROUNDING: f64 = 0.06;
 
+const SIDE_ADJECTIVES: [(&str, char); 6] =
+    [("long", 'l'), ("wide", 'w'), ("deep", 'd'), ("high", 'h'), ("tall", 'h'), ("thick", 't')];
+/// A larger number in a name is not taken for a count.
+const MAX_COUNT_IN_A_NAME: u64 = 999;
+
 /// One of the lengths in a cell.
 #[derive(Clone, Debug)]
 pub struct WrittenLength {
     /// The number with its unit.
     pub text: String,
-    /// The letter after it, in lower case, as in `30"W`.
+    /// The side that the letter or the word after it names, as in `30"W` and `30" wide`.
     pub label: Option<char>,
     value: f64,
     unit: Option<Unit>,
@@ -24,7 +29,8 @@ impl WrittenLength {
         let text = text.trim();
         let (text, label) = match text.strip_suffix(['L', 'W', 'D', 'H', 'T']) {
             Some(rest) if is_number(rest.trim()) => (rest.trim(), text.chars().last()),
-            _ => (text, None),
+            _ if is_number(text) => (text, None),
+            _ => without_words(text)?,
         };
         let number = WrittenNumber::new(text)?;
         let (value, label) =
@@ -54,11 +60,31 @@ impl WrittenLength {
     }
 }
 
+/// Splits the words from a length such as `340 mm, both ends tapped`. The length needs a unit, or
+/// else the first word could be a unit that is not known.
+fn without_words(text: &str) -> Option<(&str, Option<char>)> {
+    let digits_end = text.char_indices().rfind(|(_, c)| c.is_numeric())?.0;
+    let gaps = text[digits_end..].match_indices([' ', ',']).take(2);
+    gaps.map(|(gap, _)| text.split_at(digits_end + gap)).find_map(|(length, words)| {
+        let word = words.trim_start_matches([' ', ',']);
+        let label = SIDE_ADJECTIVES.iter().find(|(known, _)| known.eq_ignore_ascii_case(word));
+        let is_whole = WrittenNumber::new(length)?.unit.is_some() || label.is_some();
+        is_whole.then_some((length, label.map(|&(_, letter)| letter)))
+    })
+}
+
 /// The lengths in a cell, without its notes. Returns `None` if the cell holds anything else, or has a
 /// note with some other number.
 pub fn lengths(cell: &str) -> Option<Vec<WrittenLength>> {
-    let cell = without_emphasis(cell).replace('\\', "");
-    let (mut lengths, mut rest) = (Vec::new(), cell.as_str());
+    let mut cell = without_emphasis(cell).replace('\\', "").replace(" by ", " x ");
+    // `2x4 @ 30"` is a cross-section and a length, but `4 @ 30"` is a count and a length.
+    if let Some((section, length)) = cell.split_once('@')
+        && mentions_a_size(section)
+        && WrittenLength::new(length)?.unit.is_some()
+    {
+        cell = format!("{section}x{length}");
+    }
+    let (mut lengths, mut rest, mut thickness) = (Vec::new(), cell.as_str(), None);
     loop {
         let (sides, note) =
             rest.split_once(['(', '[']).map_or((rest, None), |(sides, note)| (sides, Some(note)));
@@ -66,7 +92,9 @@ pub fn lengths(cell: &str) -> Option<Vec<WrittenLength>> {
         lengths.extend(split(sides)?);
         let Some(note) = note else { break };
         let (note, after) = note.split_once([')', ']'])?;
-        apply_note(note.trim(), &mut lengths[first..])?;
+        if apply_note(note.trim(), &mut lengths[first..]).is_none() {
+            thickness = Some(thickness_in_note(note, &lengths)?);
+        }
         if after.trim().is_empty() {
             break;
         }
@@ -77,7 +105,21 @@ pub fn lengths(cell: &str) -> Option<Vec<WrittenLength>> {
     if let Some(unit) = last.unit.filter(|_| !last.text.ends_with(['\'', '′', '’'])) {
         lengths.iter_mut().for_each(|length| length.give_unit(unit));
     }
+    lengths.extend(thickness);
     Some(lengths)
+}
+
+/// The thickness in a note after two sides, as in `720 x 560 (18 mm)`.
+fn thickness_in_note(note: &str, sides: &[WrittenLength]) -> Option<WrittenLength> {
+    let length = WrittenNumber::new(note.trim().trim_end_matches(" thick"))
+        .filter(|number| number.unit.is_some_and(|unit| !unit.is_weight()))
+        .and(WrittenLength::new(note))?;
+    let is_thinner = |side: &WrittenLength| {
+        side.unit
+            .or(length.unit)
+            .is_some_and(|unit| 4.0 * length.magnitude() <= side.value * unit.size())
+    };
+    (sides.len() == 2 && sides.iter().all(is_thinner)).then_some(length)
 }
 
 fn split(sides: &str) -> Option<Vec<WrittenLength>> {
@@ -113,6 +155,24 @@ pub fn mentions_a_size(text: &str) -> bool {
         pair[0].trim_end_matches(is_unit_or_space).ends_with(char::is_numeric)
             && pair[1].trim_start().starts_with(char::is_numeric)
     })
+}
+
+/// The count in a name such as `Side (x2)` or `2× side`.
+pub fn count_in_name(name: &str) -> Option<u64> {
+    let words: Vec<_> = name.split([' ', '(', ')', '[', ']', '*']).collect();
+    let count = |position: usize| {
+        let word = words[position];
+        let digits = word
+            .strip_prefix(MULTIPLICATION_SIGNS)
+            .or_else(|| word.strip_suffix(MULTIPLICATION_SIGNS))?;
+        // Beside another number it is part of a size, as in `M4 x12` and `2x 4`.
+        let is_by_a_number = match word.starts_with(MULTIPLICATION_SIGNS) {
+            true => position > 0 && words[position - 1].ends_with(char::is_numeric),
+            false => words.get(position + 1).is_some_and(|next| next.starts_with(char::is_numeric)),
+        };
+        digits.parse().ok().filter(|&count| count <= MAX_COUNT_IN_A_NAME && !is_by_a_number)
+    };
+    (0..words.len()).find_map(count)
 }
 
 /// Whether one cell holds the sides, perhaps with a thickness or a note.

@@ -5,8 +5,8 @@ use packline_api::exact::Decimal;
 use super::inches;
 use super::unit::Unit;
 
-/// The signs that may stand between the sides of a size in one cell.
-pub const MULTIPLICATION_SIGNS: [char; 4] = ['x', 'X', '×', '*'];
+/// The signs that may stand between the sides of a size in one cell. The last two are Cyrillic.
+pub const MULTIPLICATION_SIGNS: [char; 6] = ['x', 'X', '×', '*', '\u{445}', '\u{425}'];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
 #[strum(serialize_all = "lowercase")]

@@ -4,7 +4,7 @@ mod stages;
 mod suspects;
 
 use crate::columns::{Heading, SizeStage, find_by_name_or_number};
-use crate::{Column, ColumnChoice, ColumnsProblem, Note, Purpose, ReadOptions, Role};
+use crate::{Column, ColumnChoice, ColumnsProblem, Note, Purpose, ReadOptions, Role, Unit};
 pub use stages::keep_one_size_stage;
 pub use suspects::Suspicion;
 
@@ -19,6 +19,9 @@ pub struct Layout {
     pub headings: Vec<Heading>,
     /// One column for each axis, or a single column that holds all the sides.
     pub sides: Vec<usize>,
+    /// Each side that is in whole feet, with the column that has its inches.
+    pub inches: Vec<(usize, usize)>,
+    pub unit: Option<usize>,
     pub id: Option<usize>,
     pub quantity: Option<usize>,
     pub weight: Option<usize>,
@@ -43,10 +46,13 @@ impl Layout {
     /// The layout that these column names give, after the user's choices by name.
     pub fn from_names(names: &[String], options: &ReadOptions) -> Result<Self, ColumnsProblem> {
         let mut headings = chosen_headings(names, options)?;
+        let inches = find_inches(&mut headings);
         keep_one_size_stage(&mut headings, options);
         stages::drop_wrong_stage(&mut headings, options);
         find_thickness(&mut headings, options);
         let mut layout = Self::new(headings, options)?;
+        layout.inches =
+            inches.into_iter().filter(|(feet, _)| layout.sides.contains(feet)).collect();
         layout.suspects = suspects::find(&layout, options);
         Ok(layout)
     }
@@ -71,10 +77,19 @@ impl Layout {
         let as_rule = |(column, heading): (usize, &Heading)| {
             Some((heading.role.filter(|role| is_rule(*role, options))?, column))
         };
+        // A column of names may be chosen for something that the names include.
+        let holds_names = |heading: &Heading| {
+            matches!(heading.role, Some(Role::Quantity | Role::Material))
+                && heading.is_chosen
+                && Heading::new(&heading.text).role.is_some_and(|role| role.kind() == Role::Id)
+        };
         let layout = Self {
-            id: first_with_role(&[Role::Id, Role::Name, Role::Label, Role::Reference]),
+            id: first_with_role(&[Role::Id, Role::Name, Role::Label, Role::Reference])
+                .or_else(|| headings.iter().position(holds_names)),
             quantity: first_with_role(&[Role::Quantity, Role::Count, Role::OtherQuantity])
                 .or(amount),
+            inches: Vec::new(),
+            unit: first_with_role(&[Role::Unit]),
             weight: first_with_role(&[Role::Weight, Role::OtherWeight]).filter(|_| !is_stock),
             rotate: first_with_role(&[Role::Rotate]).filter(|_| !is_stock),
             cost: cost.filter(|_| is_stock),
@@ -131,6 +146,12 @@ impl Layout {
         self.sides.first().copied().filter(|&column| self.headings[column].role == Some(Role::Size))
     }
 
+    /// Whether the row has no digit where the sides would be.
+    pub fn lacks_sides(&self, cells: &[String]) -> bool {
+        let mut sides = self.sides.iter().filter_map(|&column| cells.get(column));
+        !sides.any(|cell| cell.contains(char::is_numeric))
+    }
+
     pub fn has_materials(&self) -> bool {
         !self.material.is_empty() || self.thickness.is_some()
     }
@@ -141,6 +162,11 @@ impl Layout {
         let mut used: Vec<_> = side_roles.iter().copied().zip(self.sides.iter().copied()).collect();
         let mut add =
             |role, columns: &[usize]| used.extend(columns.iter().map(|&column| (role, column)));
+        for &(feet, inches) in &self.inches {
+            let axis = self.sides.iter().position(|&side| side == feet);
+            add(side_roles[axis.unwrap_or(0)], &[inches]);
+        }
+        add(Role::Unit, self.unit.as_slice());
         add(Role::Id, self.id.as_slice());
         add(Role::Quantity, self.quantity.as_slice());
         add(Role::Weight, self.weight.as_slice());
@@ -234,6 +260,26 @@ fn with_roles(headings: &[Heading], roles: &[Role]) -> Vec<usize> {
     columns.retain(|&column| headings[column].role.is_some_and(|role| roles.contains(&role)));
     columns.sort_by_key(|&column| headings[column].role);
     columns
+}
+
+/// Finds the sides that take two columns, such as `Length (ft)` and `Length (in)`, or `Feet` and
+/// `Inches`. Takes the role away from the second of each.
+fn find_inches(headings: &mut [Heading]) -> Vec<(usize, usize)> {
+    let is_only = |heading: &Heading, unit| matches!(&heading.words[..], [word] if Unit::named(word) == Some(unit));
+    let mut pairs = Vec::new();
+    for column in 1..headings.len() {
+        let [.., feet, inches] = &mut headings[..=column] else { continue };
+        let is_length = is_only(feet, Unit::FOOT) && feet.role.is_none() && !feet.is_chosen;
+        let is_side = feet.unit == Some(Unit::FOOT) && feet.role.is_some_and(Role::is_side);
+        let goes_on = is_only(inches, Unit::INCH)
+            || (inches.unit == Some(Unit::INCH) && inches.words == feet.words);
+        if (is_length || is_side) && goes_on && !inches.is_chosen && !feet.is_chosen {
+            (feet.role, feet.unit) = (feet.role.or(Some(Role::Length)), Some(Unit::FOOT));
+            inches.role = None;
+            pairs.push((column - 1, column));
+        }
+    }
+    pairs
 }
 
 /// Finds a thickness under another name: the T of `L, W, T`, or the last of a flat part's three

@@ -58,7 +58,8 @@ fn suspicion_of(unused: &Heading, layout: &Layout, options: &ReadOptions) -> Opt
         None if mentions(ABOUT_SOMETHING_ELSE) => return None,
         None => {}
     }
-    let may_be_quantity = layout.quantity.is_none() && mentions(QUANTITY);
+    let is_vague = |column: usize| layout.headings[column].role == Some(Role::Amount);
+    let may_be_quantity = layout.quantity.is_none_or(is_vague) && mentions(QUANTITY);
     let may_be_material = mentions(MATERIAL) || (mentions(APPEARANCE) && layout.has_materials());
     let items_may_rotate = options.rotate.is_some_and(|rotate| rotate != Rotate::None) && !is_stock;
     let limits_weight = mentions(Words("max maximum limit")) && mentions(Words("weight load"));

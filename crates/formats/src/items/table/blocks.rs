@@ -7,8 +7,9 @@ use super::lines::{Lines, is_blank};
 use super::rows::Table;
 use super::sizes::has_a_side;
 use super::start::{self, Start, names_its_sides};
+use crate::columns::vocabulary::begins_with_totals;
 use crate::numbers::is_number;
-use crate::numbers::size_cell::holds_a_size;
+use crate::numbers::size_cell::{holds_a_size, without_emphasis};
 use crate::{ReadError, ReadOptions, TextReader};
 
 /// A line below a header, which is no row of that table.
@@ -16,7 +17,8 @@ struct OtherLine {
     position: usize,
     /// The cells that are not empty.
     cells: Vec<String>,
-    follows_a_blank: bool,
+    /// Whether it follows an empty line or a row of totals.
+    is_set_apart: bool,
 }
 
 /// Where a table ends, and what follows it.
@@ -29,26 +31,40 @@ struct Break {
 
 /// `has_ended` says whether the file ends with the table's lines.
 pub fn find_tables(
-    (mut title, mut table): Start,
+    (title, table): Start,
     has_ended: bool,
     options: &ReadOptions,
 ) -> Result<Found, ReadError> {
-    let (mut found, mut is_in_sections) = (Found::default(), false);
+    let mut found = Found::default();
     found.doubtful_line = rows_in_title(&title, &table, options);
+    add_tables(&mut found, (title, table), "", has_ended, options)?;
+    Ok(found)
+}
+
+/// Adds a table, or the tables into which it breaks. `heading` is the caption of those without one.
+pub fn add_tables(
+    found: &mut Found,
+    (mut title, mut table): Start,
+    heading: &str,
+    has_ended: bool,
+    options: &ReadOptions,
+) -> Result<(), ReadError> {
+    let mut is_in_sections = false;
     loop {
         options.limits.check_time()?;
         let caption = caption_of(&title, table.separator);
+        let caption = if caption.is_empty() { heading } else { &caption };
         title.into_iter().for_each(|(number, line)| found.skip(number, line));
         let next = find_break(&table, &mut is_in_sections, has_ended, options);
         let Some(Break { end, next, has_header }) = next else {
-            found.add(table, &caption, true);
-            return Ok(found);
+            found.add(table, caption, true);
+            return Ok(());
         };
         let rest = table.lines.split_off(next);
         title = table.lines.split_off(end);
         let mut following =
             Table::new(table.separator, table.layout.clone(), table.header_line, Lines::new());
-        found.add(table, &caption, false);
+        found.add(table, caption, false);
         if has_header {
             let header = rest.front().map(|&(number, _)| number);
             let options =
@@ -72,6 +88,7 @@ fn find_break(
         .filter(|_| table.layout.headings.len() > 1 && !options.has_columns_by_position())?;
     let (mut others, mut has_rows) = (Vec::<OtherLine>::new(), false);
     let (mut last_number, mut is_in_quotes) = (None, false);
+    let mut follows_totals = false;
     for (position, (number, line)) in
         table.lines.iter().enumerate().filter(|(_, (_, line))| !is_blank(line))
     {
@@ -90,11 +107,13 @@ fn find_break(
             {
                 return Some(found);
             }
-            (has_rows, others) = (true, Vec::new());
+            (has_rows, others, follows_totals) = (true, Vec::new(), false);
+        } else if has_rows && others.is_empty() && begins_with_totals(&cells) {
+            follows_totals = true;
         } else if is_header(line, &cells, table, options) {
             // A line with a number that directly follows the rows is a damaged row.
             let is_damaged = |other: &&OtherLine| {
-                !other.follows_a_blank && other.has_a_number() && !other.is_label()
+                !other.is_set_apart && other.has_a_number() && !other.is_label()
             };
             let end = others.get(others.iter().take_while(is_damaged).count());
             return Some(Break {
@@ -104,13 +123,15 @@ fn find_break(
             });
         } else {
             let cells = cells.into_iter().filter(|cell| !cell.is_empty()).collect();
-            others.push(OtherLine { position, cells, follows_a_blank });
+            let is_set_apart = follows_a_blank || follows_totals;
+            others.push(OtherLine { position, cells, is_set_apart });
         }
     }
-    let first = others.first().filter(|first| has_ended && has_rows && first.follows_a_blank)?;
-    let is_footer = others
-        .iter()
-        .all(|other| other.is_label() || (other.is_caption() && other.cells[0].contains(' ')));
+    let first = others.first().filter(|first| has_ended && has_rows && first.is_set_apart)?;
+    let is_footer = follows_totals
+        || others
+            .iter()
+            .all(|other| other.is_label() || (other.is_caption() && other.cells[0].contains(' ')));
     is_footer.then_some(Break { end: first.position, next: table.lines.len(), has_header: false })
 }
 
@@ -135,13 +156,13 @@ fn break_above_row(
                 .any(|cells| cells.iter().filter(|cell| !cell.is_empty()).count() == 1)
         };
         *is_in_sections = *is_in_sections || (!has_rows && has_caption_below());
-        let is_set_apart = *is_in_sections || (has_rows && first.follows_a_blank);
+        let is_set_apart = *is_in_sections || (has_rows && first.is_set_apart);
         return is_set_apart.then_some(Break { end: first.position, next: row, has_header: false });
     }
     let may_be_header = last.cells.len() > 1
         && !last.has_a_number()
         && above_last.iter().all(OtherLine::is_caption);
-    (has_rows && first.follows_a_blank && may_be_header).then_some(Break {
+    (has_rows && first.is_set_apart && may_be_header).then_some(Break {
         end: first.position,
         next: last.position,
         has_header: true,
@@ -196,7 +217,8 @@ fn caption_of(title: &Lines, separator: char) -> String {
     let cells = lines
         .drain(last_gap.map_or(0, |gap| gap + 1)..)
         .filter_map(|(_, line)| split_line(line, separator));
-    cells.flatten().filter(|cell| !cell.is_empty()).collect::<Vec<_>>().join(" ")
+    let words = cells.flatten().map(|cell| without_emphasis(&cell).to_owned());
+    words.filter(|cell| !cell.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
 /// The first of several lines above a header that look like the rows of another table.

@@ -3,7 +3,7 @@
 use super::found::Found;
 use super::lines::{Lines, is_fence, is_rule};
 use super::rows::Table;
-use super::start;
+use super::{blocks, start};
 use crate::numbers::size_cell::without_emphasis;
 use crate::{ReadError, ReadOptions, TextReader};
 
@@ -41,7 +41,8 @@ pub fn find_tables(mut lines: Lines, options: &ReadOptions) -> Result<Found, Rea
             false => block.push_front((number, line)),
         }
         if let Some(table) = read_block(block, is_code, &mut found, options)? {
-            found.add(table, &caption, lines.is_empty());
+            blocks::add_tables(&mut found, (Lines::new(), table), &caption, true, options)?;
+            found.last_goes_on &= lines.is_empty();
         }
     }
     Ok(found)

@@ -121,7 +121,8 @@ fn several_tables(tables: &[Table]) -> Doubt {
     let are_alike = tables.iter().all(|table| have_the_same_columns(table, &tables[0]));
     if !are_alike {
         by_length.sort_by_key(|table| {
-            Reverse((is_readable(table), table.lines.len(), table.layout.quantity.is_some()))
+            let rows = table.lines.iter().filter(|(_, line)| !is_blank(line)).count();
+            Reverse((is_readable(table), rows, table.layout.quantity.is_some()))
         });
     }
     let mut remedies: Vec<_> =

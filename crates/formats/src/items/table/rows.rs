@@ -153,7 +153,9 @@ impl Table {
             let name = without_emphasis(cell).trim_end_matches(':');
             TOTALS.iter().any(|total| total.eq_ignore_ascii_case(name))
         };
-        if let Some(total) = cells.iter().find(|cell| !cell.is_empty()).filter(is_total) {
+        if let Some(total) = cells.iter().find(|cell| !cell.is_empty()).filter(is_total)
+            && !self.layout.lacks_sides(cells)
+        {
             return Err(format!(
                 "{} looks like a row of totals: remove it, or rename the item",
                 quoted(total)

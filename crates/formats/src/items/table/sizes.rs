@@ -1,9 +1,10 @@
-//! Makes plain sides of the cells that hold more: a note, a thickness, or a bar's cross-section.
+//! Makes plain sides of the cells that hold more, such as a note, a thickness or a bar's
+//! cross-section, and of the sides that take several cells.
 
 use crate::columns::side_named;
 use crate::items::layout::Layout;
 use crate::numbers::size_cell::{WrittenLength, lengths};
-use crate::numbers::{MULTIPLICATION_SIGNS, is_number};
+use crate::numbers::{MULTIPLICATION_SIGNS, WrittenNumber, is_number};
 use crate::remedy::join;
 use crate::{ReadOptions, Role};
 
@@ -19,6 +20,34 @@ pub fn has_a_side(cells: &[String], layout: &Layout, axes: usize) -> bool {
 
 /// Rewrites the cells of the sides and of the thickness. Returns what a size gave beyond the sides.
 pub fn simplify(cells: &mut [String], layout: &Layout, axes: usize) -> String {
+    let thickness = simplify_sides(cells, layout, axes);
+    for &(feet, inches) in &layout.inches {
+        add_inches(cells, feet, inches);
+    }
+    if let Some(unit) = layout.unit.and_then(|column| cells.get(column)).cloned() {
+        let with_unit = |side: &str| match WrittenNumber::new(side.trim()) {
+            Some(WrittenNumber { unit: None, .. }) => format!("{side} {unit}"),
+            _ => side.to_owned(),
+        };
+        for &column in &layout.sides {
+            let Some(cell) = cells.get_mut(column) else { continue };
+            *cell = join(&cell.split(MULTIPLICATION_SIGNS).map(with_unit).collect::<Vec<_>>(), "x");
+        }
+    }
+    thickness
+}
+
+/// Adds the inches to whole feet, unless they give the same length again.
+fn add_inches(cells: &mut [String], feet: usize, inches: usize) {
+    let Ok([feet, inches]) = cells.get_disjoint_mut([feet, inches]) else { return };
+    let whole = |cell: &str| WrittenNumber::new(cell)?.any_value()?.whole();
+    let Some(count) = whole(feet).or(feet.is_empty().then_some(0)) else { return };
+    if !inches.is_empty() && whole(inches) != count.checked_mul(12) {
+        *feet = format!("{count}' {}\"", inches.trim_end_matches(['"', '″', '”']));
+    }
+}
+
+fn simplify_sides(cells: &mut [String], layout: &Layout, axes: usize) -> String {
     let size_column = layout.size_column();
     for &column in
         layout.sides.iter().chain(&layout.thickness).filter(|&&column| Some(column) != size_column)

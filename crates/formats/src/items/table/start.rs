@@ -216,7 +216,9 @@ fn read_chosen_header(
     let separator = separator.or(by_count).unwrap_or(if has_spaces { ' ' } else { '\t' });
     let (names, end) = tall_header::names_from(&lines, first, separator);
     let layout = match classify_as_data(separator, &names, options) {
-        LineKind::Data(_, layout) if options.has_columns_by_position() => layout,
+        LineKind::Data(_, layout) if options.has_columns_by_position() => {
+            layout.map(|layout| with_names(layout, &names))
+        }
         _ => Layout::from_names(&names, options),
     };
     match layout {
@@ -229,6 +231,14 @@ fn read_chosen_header(
             Ok(headerless::with_unclear_header(lines, first, separator, problem, options))
         }
     }
+}
+
+/// Gives columns that were chosen by position the names, and so the units, that their header has.
+fn with_names(mut layout: Layout, names: &[String]) -> Layout {
+    for (heading, named) in layout.headings.iter_mut().zip(Heading::from_names(names)) {
+        *heading = Heading { role: heading.role, is_chosen: true, ..named };
+    }
+    layout
 }
 
 /// Whether the line has several numbers and nothing else. A single number may be an order's number

@@ -61,7 +61,8 @@ fn a_stock_stops_at_an_unused_number_but_not_at_a_label() {
         stop_and_offers("Outer length,Outer width\n9,4", stock()),
         ["unclear-header", "9x4"]
     );
-    for (file, sides) in [("Nimi,Pituus,Hinta\na,6000,30", 1), ("P,L,K,Hinta\n40,30,10,2", 3)] {
+    for (file, sides) in [("Nimi,Pituus,Hinta\na,6000,30", 1), ("Pit,Lev,Kor,Hinta\n40,30,10,2", 3)]
+    {
         assert_eq!(HeldFile::whole(file.into()).count_sides(&stock()).unwrap(), sides);
     }
     assert_eq!(read_with("name,l,w,Supplier,SKU,Area\na,9,4,Acme,1234,36", stock()), ["a 9x4"]);
