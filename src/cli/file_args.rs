@@ -81,6 +81,7 @@ const HEADING: &str = "Reading the file (only where it is ambiguous)";
 const GROUPINGS: Choices<Grouping> = Choices(&[
     ("apart", Grouping::Apart, Some("Each material and thickness gets bins of its own")),
     ("together", Grouping::Together, Some("All share the bins")),
+    ("fill-down", Grouping::FillDown, Some("Apart, and an empty cell means the material above")),
 ]);
 const TABLE_CHOICES: Choices<TableChoice> = Choices(&[
     ("all", TableChoice::All, Some("Their captions do not matter")),

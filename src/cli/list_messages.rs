@@ -211,6 +211,7 @@ fn describe_note(note: &Note) -> (&'static str, String) {
                 LeftOutReason::NotEnabled => ", not enabled",
                 LeftOutReason::NotCut => " of hardware or edge banding",
                 LeftOutReason::Totals => " of totals",
+                LeftOutReason::Unfilled => ", not filled in",
             };
             ("left out", count(*rows, "row") + reason)
         }

@@ -72,6 +72,7 @@ pub struct ReadQuery {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub decimal: Option<String>,
     /// Whether materials are `apart` or `together`. The default is apart, but together in 3D.
+    /// `fill-down` keeps them apart, and gives a row without a material that of the row above.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub materials: Option<String>,
     /// The side of a sheet along which its grain runs: `x` or `y`.
@@ -126,7 +127,7 @@ pub struct ReadingView {
     pub bad_rows: Vec<ReadDoubt>,
     /// The number of all rows that cannot be read.
     pub bad_row_count: u64,
-    /// The number of rows that are not enabled, are hardware or totals, or have a quantity of 0.
+    /// The number of rows that are not enabled or filled in, are hardware or totals, or have a quantity of 0.
     pub left_out_count: u64,
     /// The rows, by material. A file without materials has one entry. It is empty if there is a doubt.
     pub materials: Vec<ReadMaterial>,

@@ -28,6 +28,8 @@ pub enum Doubt {
     /// An unused column differs between two rows of one material.
     #[error("{0}, which differs from an earlier row and may be the material")]
     MayBeMaterial(Cell),
+    #[error("{0} is empty, which may mean the material of the row above")]
+    MayBeAsAbove(Column),
     #[error("{0}, which may be the unit of the row's sides")]
     MayBeUnit(Cell),
     #[error("{cell}, which may restrict rotation")]
@@ -164,6 +166,7 @@ impl Doubt {
             | Self::AmbiguousNumber { cell, .. } => vec![cell.column.position],
             Self::MixedUnits { column, .. }
             | Self::InconvertibleUnit { column, .. }
+            | Self::MayBeAsAbove(column)
             | Self::MixedGrain(column) => vec![column.position],
             Self::UnclearHeader { problem, .. } | Self::NoHeader { problem, .. } => {
                 problem.columns()
@@ -206,6 +209,9 @@ impl Doubt {
         match self {
             Self::MayBeQuantity(cell) => vec![use_as(Role::Quantity, cell), ignore(cell)],
             Self::MayBeMaterial(cell) => vec![use_as(Role::Material, cell), ignore(cell)],
+            Self::MayBeAsAbove(_) => {
+                [Grouping::FillDown, Grouping::Apart].map(Remedy::Materials).into()
+            }
             Self::MayBeUnit(cell) => vec![use_as(Role::Unit, cell), ignore(cell)],
             Self::MayRestrictRotation { cell, is_yes_or_no: true } => {
                 vec![use_as(Role::CanRotate, cell), use_as(Role::Fixed, cell), ignore(cell)]

@@ -49,6 +49,8 @@ pub enum LeftOutReason {
     NotCut,
     /// A row of totals that has no sides.
     Totals,
+    /// A row of a form that was not filled in: it has only its own number, and zeros from formulas.
+    Unfilled,
 }
 
 /// Describes a benchmark file or a texture atlas.

@@ -89,10 +89,12 @@ pub enum TableChoice {
 
 /// Whether items of different materials share bins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
-#[strum(serialize_all = "lowercase")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Grouping {
     Apart,
     Together,
+    /// Apart, and an item without a material has that of the row above.
+    FillDown,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
@@ -109,7 +111,7 @@ impl ReadOptions {
         let by_default = || {
             self.axes < 3 || self.table == Some(TableChoice::Apart) || self.chooses(Role::Material)
         };
-        self.materials.map_or_else(by_default, |grouping| grouping == Grouping::Apart)
+        self.materials.map_or_else(by_default, |grouping| grouping != Grouping::Together)
     }
 
     /// Whether the user chose a column for a role of this [kind](Role::kind).

@@ -115,6 +115,9 @@ impl fmt::Display for Remedy {
             }
             Self::SheetGrain(Axis::X) => f.write_str("lay the horizontal parts as listed"),
             Self::SheetGrain(Axis::Y) => f.write_str("lay the vertical parts as listed"),
+            Self::Materials(Grouping::FillDown) => {
+                f.write_str("give an empty cell the material above it")
+            }
             Self::Materials(grouping) => write!(f, "pack the materials {grouping}"),
             Self::Sheet(name) => write!(f, "read the sheet {}", quoted(name)),
             Self::Header(line) => write!(f, "read only the table at line {line}"),

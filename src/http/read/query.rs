@@ -52,7 +52,7 @@ pub fn read_options(query: &ReadQuery) -> Result<ReadOptions> {
         separator: parse("separator", &query.separator, parse_separator)?,
         encoding: parse("encoding", &query.encoding, parse_encoding)?,
         decimal: choose("decimal", &query.decimal, "point or comma")?,
-        materials: choose("materials", &query.materials, "apart or together")?,
+        materials: choose("materials", &query.materials, "apart, together or fill-down")?,
         sheet_grain: choose("sheet_grain", &query.sheet_grain, "x or y")?,
         format: choose("format", &query.format, "list or bpplib")?,
         ..ReadOptions::default()

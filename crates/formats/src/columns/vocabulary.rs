@@ -174,8 +174,10 @@ pub const SORTS_ROWS: Words = Words(
      joint joinery cut cuts end ends miter mitre bevel tool method component part parts piece item \
      subassembly drawer wall building house site store shop warehouse shelf rack cab box carton pallet \
      batch lot set owner author user source folder dir directory path file format atlas layer mode \
-     finish coating paint done checked optional required rotate rotation rotations grain stack fragile raum ort schrank \
-     bemerkung notiz kommentar baugruppe gruppe auftrag kunde meuble remarque",
+     finish coating paint done checked optional required rotate rotation rotations grain stack \
+     fragile by designer operator team tenant carrier country city region window door opening drill \
+     drilling program machine scene animation raum ort schrank bemerkung notiz kommentar baugruppe \
+     gruppe auftrag kunde meuble remarque",
 );
 /// A column with only these words in its name numbers the rows, or else counts the parts.
 pub const NUMBER: Words = Words("no nr num number");
@@ -194,7 +196,7 @@ pub const PROFILES: Words = Words("ipe ipn hea heb hem upn upe unp ub uc pfc shs
 /// A column of a stock with one of these words in its name labels a size, or follows from it.
 pub const LABELS_STOCK: Words = Words(
     "id uuid code ref sku barcode ean no nr number pos index line row serial date year volume vol area \
-     m2 m3 sqft note notes comment comments description",
+     m2 m3 sqft note notes comment comments description location rack shelf aisle",
 );
 
 /// A column with one of these words in its name describes something other than the item itself.
@@ -210,6 +212,11 @@ pub const NO: Words = Words(
 );
 /// Where some cells of a column are ticked, the empty ones mean no.
 pub const TICKS: [&str; 5] = ["x", "X", "✓", "✔", "☑"];
+
+/// Whether a cell is empty, or has a mark that repeats the cell above it.
+pub fn means_as_above(cell: &str) -> bool {
+    ["", "\"", "''", "”", "〃", "ditto", "same"].iter().any(|mark| mark.eq_ignore_ascii_case(cell))
+}
 
 /// The words with which a row of totals begins.
 const TOTALS: Words =

@@ -175,6 +175,9 @@ impl ItemReader {
             for table in records.chunk_by(|a, b| Rc::ptr_eq(&a.layout, &b.layout)) {
                 options.limits.check_time()?;
                 unused_columns::check(table, self.source.has_header(), options)?;
+                if self.source.is_table() {
+                    suspect_columns::check_empty_materials(table, options)?;
+                }
             }
         }
         for record in records {

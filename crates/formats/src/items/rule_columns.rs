@@ -53,8 +53,12 @@ impl RuleColumns {
     }
 
     pub fn left_out_reason(&self, record: &Record) -> Result<Option<LeftOutReason>, ReadError> {
-        if record.layout.lacks_sides(&record.cells) && begins_with_totals(&record.cells) {
-            return Ok(Some(LeftOutReason::Totals));
+        if record.layout.lacks_sides(&record.cells) {
+            if begins_with_totals(&record.cells) {
+                return Ok(Some(LeftOutReason::Totals));
+            } else if record.layout.is_unfilled(&record.cells) {
+                return Ok(Some(LeftOutReason::Unfilled));
+            }
         }
         for &(role, column) in &record.layout.rules {
             if matches!(role, Role::Enabled | Role::Disabled)

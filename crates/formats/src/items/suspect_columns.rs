@@ -8,9 +8,9 @@ use packline_api::exact::Decimal;
 use super::guess;
 use super::layout::Suspicion;
 use super::record::Record;
-use crate::columns::vocabulary::yes_or_no;
+use crate::columns::vocabulary::{means_as_above, yes_or_no};
 use crate::numbers::WrittenNumber;
-use crate::{ColumnsProblem, Doubt, ReadError, ReadOptions};
+use crate::{ColumnsProblem, Doubt, Purpose, ReadError, ReadOptions};
 
 /// Bounds the memory for comparing the rows of each material.
 const MAX_REMEMBERED_CELLS: usize = 10_000;
@@ -70,6 +70,27 @@ impl SuspectChecker {
         }
         false
     }
+}
+
+/// Stops if each material is named only in the first of its rows, as it is in the CSV of a sheet with
+/// merged cells. `records` have one layout, and must not be empty.
+pub fn check_empty_materials(records: &[&Record], options: &ReadOptions) -> Result<(), ReadError> {
+    let layout = &records[0].layout;
+    let (&[column], None, Purpose::Items) =
+        (&layout.material[..], options.materials, options.purpose)
+    else {
+        return Ok(());
+    };
+    let is_empty = |record: &&&Record| means_as_above(record.cell(column));
+    let Some(empty) = records.iter().find(is_empty).filter(|_| !is_empty(&&records[0])) else {
+        return Ok(());
+    };
+    let named = records.iter().filter(|record| !is_empty(record));
+    let named: Vec<_> = named.map(|record| record.cell(column)).collect();
+    if named.windows(2).any(|pair| pair[0] == pair[1]) {
+        return Ok(());
+    }
+    Err(empty.fatal_error(Doubt::MayBeAsAbove(layout.column(column))))
 }
 
 pub fn number(cell: &str) -> Option<Decimal> {

@@ -231,8 +231,12 @@ impl Unused<'_> {
                     || (self.position == 0 && heading.words.is_empty())
             }
         };
-        let numbers: Vec<_> =
-            self.cells.iter().filter_map(|(_, cell)| number(without_currency(cell))).collect();
+        // More letters than a currency's code has make a cell a label, such as `Rack 1`.
+        let amount = |&(_, cell): &(&Record, &str)| {
+            let has_few_letters = cell.matches(char::is_alphabetic).count() <= 3;
+            number(cell).or_else(|| number(without_currency(cell)).filter(|_| has_few_letters))
+        };
+        let numbers: Vec<_> = self.cells.iter().filter_map(amount).collect();
         let answers: Vec<_> = self.cells.iter().filter_map(|(_, cell)| yes_or_no(cell)).collect();
         let is_yes_or_no = answers.len() == self.cells.len() && answers.contains(&false);
         if is_label || !(is_yes_or_no || 2 * numbers.len() > self.cells.len()) {

@@ -1,5 +1,7 @@
 //! The accounting log of PBS and Torque. Each job that ended has a record of the type `E`.
 
+use std::collections::HashSet;
+
 use super::{JobFields, LogEntry, ProcessorUnit, SkipReason, values};
 use crate::{ReadError, TextReader, quoted};
 
@@ -48,6 +50,12 @@ impl PbsReader {
         Ok(None)
     }
 
+    /// Counts the nodes in a list such as `a/0+a/1+b/0`.
+    fn count_in_hosts(&self, hosts: &str) -> Option<u64> {
+        let names: HashSet<_> = hosts.split('+').map(|slot| slot.split('/').next()).collect();
+        (self.unit == ProcessorUnit::Nodes).then_some(names.len() as u64)
+    }
+
     fn parse(&self, line: u64, id: &str, attributes: &str) -> Result<LogEntry, ReadError> {
         // The tasks of an array have records of their own.
         if id.contains("[]") {
@@ -78,7 +86,8 @@ impl PbsReader {
             processors: value(
                 if self.unit == ProcessorUnit::Nodes { NODES } else { CPUS },
                 values::count,
-            )?,
+            )?
+            .or_else(|| self.count_in_hosts(find(&"exec_host")?.1)),
             run: value(&["resources_used.walltime"], values::duration)?
                 .or_else(|| end?.checked_sub(start?)),
             requested: value(&["Resource_List.walltime"], values::duration)?,

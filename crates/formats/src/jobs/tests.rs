@@ -164,6 +164,8 @@ fn pbs_gives_a_job_for_each_record_of_an_end() {
         let job = format!("7 at 0: {processors} for 600 of 360000, waited 60");
         assert_eq!(read_with(&*log, unit), [&skipped[..], &[&job]].concat());
     }
+    let log = format!("03/01/2024 10:11:00;E;7.head;{times} exec_host=a/0+a/1+b/0");
+    assert_eq!(read_with(log, None), ["7 at 0: 2 for 600 of 360000, waited 60"]);
 }
 
 #[test]
@@ -171,6 +173,7 @@ fn a_table_of_jobs_is_read_by_its_names_in_any_unit_of_time() {
     for table in [
         "job_id,num_gpu,submit_time,start_time,duration\n7,4,100,160,600",
         "# March\nJob;Nodes;Arrival (min);Start (min);Runtime_ms\n7;4;1,5;2,5;600000",
+        "id;nodes;submit;start;duration\n7;4;01.03.2025 08:00;2025/03/01 08:01:00;10m",
         "id\tcores\tsubmitted\tstarted\tended\n7\t4\t2025-03-01 08:00:00\t2025-03-01 08:01:00\t2025-03-01 08:11:00",
     ] {
         assert_eq!(read_with(table, None), ["7 at 0: 4 for 600 of 600, waited 60"], "{table}");

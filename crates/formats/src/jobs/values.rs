@@ -2,6 +2,7 @@
 //!
 //! Each parser returns `None` for an invalid field, and `Some(None)` for an unknown value.
 
+use jiff::SignedDuration;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
 use packline_api::exact::Decimal;
@@ -10,6 +11,9 @@ use crate::jobs::{self, to_millis};
 
 /// A time in 1973. A smaller number is not a Unix time, but a spreadsheet's count of days.
 const EARLIEST_DATE: u64 = 100_000_000_000;
+/// The ways in which spreadsheets write a time. `3/1/2025` is not one, since it has two readings.
+const DATE_FORMATS: [&str; 4] =
+    ["%d.%m.%Y %H:%M:%S", "%d.%m.%Y %H:%M", "%Y/%m/%d %H:%M:%S", "%Y/%m/%d %H:%M"];
 /// The words for an unknown value. Aligned output cuts `Partition_Limit` short.
 const UNKNOWN: [&str; 7] =
     ["", "Unknown", "None", "UNLIMITED", "INVALID", "Partition_Limit", "Partition+"];
@@ -19,15 +23,14 @@ fn unless_unknown(field: &str, read: impl FnOnce() -> Option<u64>) -> Option<Opt
     if is_unknown { Some(None) } else { read().map(Some) }
 }
 
-/// Parses `2025-03-01T08:00:00`, or the seconds that `SLURM_TIME_FORMAT=%s` gives.
+/// Parses `2025-03-01T08:00:00`, one of [`DATE_FORMATS`], or the seconds that `SLURM_TIME_FORMAT=%s`
+/// gives.
 pub fn date(field: &str) -> Option<Option<u64>> {
     unless_unknown(field, || {
-        let instant = || {
-            field
-                .parse()
-                .ok()
-                .or_else(|| Offset::UTC.to_timestamp(field.parse::<DateTime>().ok()?).ok())
-        };
+        let in_format =
+            |format: &&str| DateTime::strptime(format, field).ok().filter(|time| time.year() > 99);
+        let civil = || field.parse().ok().or_else(|| DATE_FORMATS.iter().find_map(in_format));
+        let instant = || field.parse().ok().or_else(|| Offset::UTC.to_timestamp(civil()?).ok());
         match field.parse::<Decimal>() {
             Ok(seconds) => to_millis(seconds).filter(|&time| time >= EARLIEST_DATE),
             Err(_) if field.contains(':') => instant()?.as_millisecond().try_into().ok(),
@@ -36,9 +39,12 @@ pub fn date(field: &str) -> Option<Option<u64>> {
     })
 }
 
-/// Parses `[days-][hours:]minutes:seconds`.
+/// Parses `[days-][hours:]minutes:seconds`, or a duration with units such as `1h30m`.
 pub fn duration(field: &str) -> Option<Option<u64>> {
     unless_unknown(field, || {
+        if field.ends_with(char::is_alphabetic) {
+            return field.parse::<SignedDuration>().ok()?.as_millis().try_into().ok();
+        }
         let field = &*complete_truncated(field)?;
         let (days, time) = field.split_once('-').unwrap_or(("0", field));
         let (hours, minutes, seconds) = match time.split(':').collect::<Vec<_>>()[..] {

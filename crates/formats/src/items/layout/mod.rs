@@ -152,6 +152,16 @@ impl Layout {
         !sides.any(|cell| cell.contains(char::is_numeric))
     }
 
+    /// Whether the row has only zeros, and perhaps its own number in a column before the sides.
+    pub fn is_unfilled(&self, cells: &[String]) -> bool {
+        let mut filled = cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()).peekable();
+        let Some(&(first, cell)) = filled.peek() else { return false };
+        let is_row_number = cell.parse::<u8>().is_ok()
+            && self.sides.iter().all(|&side| side > first)
+            && ![self.id, self.quantity].contains(&Some(first));
+        filled.skip(is_row_number.into()).all(|(_, cell)| cell.chars().all(|c| "0.,".contains(c)))
+    }
+
     pub fn has_materials(&self) -> bool {
         !self.material.is_empty() || self.thickness.is_some()
     }

@@ -10,7 +10,7 @@ use super::start::{self, Start, names_its_sides};
 use crate::columns::vocabulary::begins_with_totals;
 use crate::numbers::is_number;
 use crate::numbers::size_cell::{holds_a_size, without_emphasis};
-use crate::{ReadError, ReadOptions, TextReader};
+use crate::{ColumnChoice, ReadError, ReadOptions, TextReader};
 
 /// A line below a header, which is no row of that table.
 struct OtherLine {
@@ -83,9 +83,7 @@ fn find_break(
     has_ended: bool,
     options: &ReadOptions,
 ) -> Option<Break> {
-    table
-        .header_line
-        .filter(|_| table.layout.headings.len() > 1 && !options.has_columns_by_position())?;
+    table.header_line.filter(|_| table.layout.headings.len() > 1)?;
     let (mut others, mut has_rows) = (Vec::<OtherLine>::new(), false);
     let (mut last_number, mut is_in_quotes) = (None, false);
     let mut follows_totals = false;
@@ -121,7 +119,7 @@ fn find_break(
                 next: position,
                 has_header: true,
             });
-        } else {
+        } else if !table.layout.is_unfilled(&cells) {
             let cells = cells.into_iter().filter(|cell| !cell.is_empty()).collect();
             let is_set_apart = follows_a_blank || follows_totals;
             others.push(OtherLine { position, cells, is_set_apart });
@@ -200,7 +198,8 @@ fn is_row(cells: &[String], table: &Table, options: &ReadOptions) -> bool {
 }
 
 fn is_header(line: &str, cells: &[String], table: &Table, options: &ReadOptions) -> bool {
-    let options = ReadOptions { header: None, ..options.clone() };
+    let mut options = ReadOptions { header: None, ..options.clone() };
+    options.columns.retain(|choice| matches!(choice, ColumnChoice::Named(..)));
     let count_filled = cells.iter().filter(|cell| !cell.is_empty()).count();
     let repeats_the_header =
         cells.iter().eq(table.layout.headings.iter().map(|heading| &heading.text));

@@ -4,13 +4,14 @@ use std::rc::Rc;
 
 use super::lines::{Lines, is_blank, next_line};
 use super::sizes;
+use crate::columns::vocabulary::means_as_above;
 use crate::csv::{BadQuote, split};
 use crate::items::guess;
 use crate::items::layout::Layout;
 use crate::items::record::Record;
 use crate::numbers::size_cell::without_emphasis;
 use crate::numbers::{inches, is_number};
-use crate::{Doubt, Problem, ReadError, ReadOptions, TextReader, Unit, quoted};
+use crate::{Doubt, Grouping, Problem, Purpose, ReadError, ReadOptions, TextReader, Unit, quoted};
 
 /// How many lines one quoted cell may span.
 const MAX_CELL_LINES: usize = 50;
@@ -30,6 +31,8 @@ pub struct Table {
     /// header.
     empty_in_first_row: Vec<usize>,
     is_first_row: bool,
+    /// The last row that named a material, if materials are filled down.
+    with_material: Vec<String>,
 }
 
 impl Table {
@@ -49,6 +52,7 @@ impl Table {
             unclear,
             empty_in_first_row,
             is_first_row: true,
+            with_material: Vec::new(),
         }
     }
 
@@ -101,6 +105,9 @@ impl Table {
                 continue;
             }
             self.check_row(&cells, options).map_err(|problem| ReadError::row(line, problem))?;
+            if options.materials == Some(Grouping::FillDown) && options.purpose == Purpose::Items {
+                self.fill_down(&mut cells);
+            }
             let mut thickness = sizes::simplify(&mut cells, &self.layout, options.axes);
             if !thickness.is_empty() && !options.keeps_materials_apart() {
                 thickness.clear();
@@ -108,6 +115,20 @@ impl Table {
             return Ok(Some(Record { thickness, ..Record::new(line, cells, self.layout.clone()) }));
         }
         Ok(None)
+    }
+
+    /// Gives a row without a material the last one, and also its thickness if the row has none.
+    fn fill_down(&mut self, cells: &mut Vec<String>) {
+        let Layout { material, thickness, headings, .. } = &*self.layout;
+        cells.resize(cells.len().max(headings.len()), String::new());
+        if !material.iter().all(|&column| means_as_above(&cells[column])) {
+            return self.with_material.clone_from(cells);
+        }
+        for &column in material.iter().chain(thickness) {
+            if means_as_above(&cells[column]) {
+                cells[column] = self.with_material.get(column).cloned().unwrap_or_default();
+            }
+        }
     }
 
     /// Splits a row into cells, and adds further lines to it while a quote is open. If the quote

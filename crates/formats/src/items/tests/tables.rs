@@ -45,6 +45,8 @@ fn tables_with_captions_may_be_materials_or_one_list_or_alternatives() {
         stop_and_offers("id,l,w\nOak,,\na,1,2\nAsh,,\nb,3,4", axes(2)),
         ["several-tables", apart, all]
     );
+    let sections = "|id|l|w|\n|-|-|-|\n|**Oak**|||\n|a|1|2|\n|**Ash**|||\n|b|3|4|";
+    assert_eq!(stop_and_offers(sections, axes(2)), ["several-tables", apart, all]);
     let labelled = "GAUGE:,26\nid,l,w\na,1,2\nGAUGE:,24\nid,l,w\nb,3,4";
     assert_eq!(stop_and_offers(labelled, axes(2))[1], "a 1x2 of GAUGE: 26, b 3x4 of GAUGE: 24");
     assert_prefixes(read("id,l,w\nOak,,\na,1,2"), ["line 2", "a 1x2"]);
@@ -60,14 +62,39 @@ fn a_size_may_have_a_thickness_a_note_or_columns_of_its_own() {
         ("Finished size,Cut size\n9x4,10x5", &["10x5"]),
         ("l,w\n15\" (381 mm),4 (each)", &["15x4"]),
         ("Size,,,,,Qty\n72,x,56,x,2,3\n72,x,56,x,1,1", &["72x56 times 3 of 2", "72x56 of 1"]),
+        ("size\n72 x 56 (2 mm)\n72 by 56 (1 mm)", &["72x56 of 2 mm", "72x56 of 1 mm"]),
+        ("size\n72\u{445}56", &["72x56"]),
+        ("size\n4 in wide x 30 in long", &["30x4"]),
+        ("l;w\n34 mm, both ends tapped;2 mm", &["34x2"]),
+        ("Length (ft),Length (in),w (in)\n6,3 1/2,4\n,9,4\n2,24,4", &["75.5x4", "9x4", "24x4"]),
         ("l,w,Outer L,Outer W\n9,4,10,5", &["10x5"]),
     ] {
         assert_eq!(read(file), rows, "{file}");
     }
     assert_eq!(read_with("size\n2x4x96\n2x6x30", axes(1)), ["96 of 2 x 4", "30 of 2 x 6"]);
+    assert_eq!(read_with("size\n2x4 @ 30 in", axes(1)), ["30"]);
     let in_centimetres = ReadOptions { unit: Unit::named("cm"), ..axes(2) };
     assert_eq!(read_with("size\n720 x 560 mm", in_centimetres), ["72x56"]);
-    for cell in ["30 (x2)", "30 (32 rough)", "30 mm (32 mm)"] {
+    for cell in ["30 (x2)", "30 (32 rough)", "30 mm (32 mm)", "30 yards"] {
         assert_prefixes(read(format!("l,w\n1,2\n{cell},4")), ["1x2", "line 3"]);
     }
+}
+
+#[test]
+fn totals_and_the_unfilled_rows_of_a_form_are_left_out_but_a_damaged_item_is_not() {
+    let file = "No,name,l,w,qty,area\n1,a,9,4,2,72\n2,,,,,0\nTotal parts,,,,2,72\n,Drawn by J.,,,,";
+    assert_eq!(read(file), ["a 9x4 times 2", "left out", "left out"]);
+    for row in ["2,b,,,,0", "2,,,,3,0", "4006381,,,,,"] {
+        assert_prefixes(
+            read(format!("No,name,l,w,qty,area\n1,a,9,4,1,36\n{row}")),
+            ["a", "line 3"],
+        );
+    }
+}
+
+#[test]
+fn columns_by_position_keep_the_units_of_a_chosen_header() {
+    let options =
+        ReadOptions { header: Some(2), unit: Unit::named("mm"), ..columns("y,x", axes(2)) };
+    assert_eq!(read_with("Job 7,1\na (cm),b (cm)\n1,2\n\nMade with care", options), ["20x10"]);
 }

@@ -50,6 +50,35 @@ fn a_column_is_judged_by_its_cells_whatever_its_name() {
 }
 
 #[test]
+fn a_count_a_unit_or_a_material_in_an_everyday_column_stops_the_reading() {
+    for (file, kind, first_offer) in [
+        ("No.,l,w\n2,9,4\n1,8,4", "may-be-quantity", "9x4 times 2, 8x4"),
+        ("name,l,w\na (x2),9,4\nb,8,4", "may-be-quantity", "a (x2) 9x4 times 2, b 8x4"),
+        ("l,w,Unit\n9,4,mm\n8,4,cm", "may-be-unit", "9x4, 80x40"),
+        ("l,w,Units\n9,4,mm", "may-be-unit", "9x4"),
+        ("l,w,Length with trim\n70,40,72", "may-be-the-size", "72x40"),
+        ("id,l,w,Board\na,9,4,W10\nb,8,4,H33", "may-be-material", "a 9x4 of W10, b 8x4 of H33"),
+        ("l,w,Notes\n9,4,ply\n8,4,MDF", "may-be-material", "9x4 of ply, 8x4 of MDF"),
+        (
+            "l,w,material\n9,4,a\n8,4,\n7,4,b\n6,4",
+            "may-be-as-above",
+            "9x4 of a, 8x4 of a, 7x4 of b, 6x4 of b",
+        ),
+    ] {
+        assert_eq!(stop_and_offers(file, axes(2))[..2], [kind, first_offer], "{file}");
+    }
+    let bars = stop_and_offers("Description,Length\nIPE 200,90\nHEA 160,60", axes(1));
+    assert_eq!(bars[1], "IPE 200 90 of IPE 200, HEA 160 60 of HEA 160");
+    for file in [
+        "No.,name,l,w,Unit\n1,M4 x12,9,4,mm\n3,icon@2x,8,4,mm",
+        "name,l,w\nMDF shelf 1,9,4\nMDF shelf 2,8,4",
+    ] {
+        assert_eq!(open(file, axes(2)).unwrap().materials().len(), 1, "{file}");
+    }
+    assert_eq!(read_with("name,l\n2x4 leg,9\n2x4 rail,8", axes(1)), ["2x4 leg 9", "2x4 rail 8"]);
+}
+
+#[test]
 fn a_stock_stops_at_an_unused_number_but_not_at_a_label() {
     let stock = || ReadOptions { purpose: Purpose::Stock, ..axes(2) };
     assert_eq!(
@@ -61,11 +90,16 @@ fn a_stock_stops_at_an_unused_number_but_not_at_a_label() {
         stop_and_offers("Outer length,Outer width\n9,4", stock()),
         ["unclear-header", "9x4"]
     );
+    let inner = stop_and_offers("l,w,ID length,ID width\n90,40,88,38", stock());
+    assert_eq!(inner, ["may-be-the-size", "88x38", "90x40"]);
     for (file, sides) in [("Nimi,Pituus,Hinta\na,6000,30", 1), ("Pit,Lev,Kor,Hinta\n40,30,10,2", 3)]
     {
         assert_eq!(HeldFile::whole(file.into()).count_sides(&stock()).unwrap(), sides);
     }
-    assert_eq!(read_with("name,l,w,Supplier,SKU,Area\na,9,4,Acme,1234,36", stock()), ["a 9x4"]);
+    assert_eq!(
+        read_with("name,l,w,Supplier,SKU,Area,Paikka\na,9,4,Acme,1234,36,hylly 1", stock()),
+        ["a 9x4"]
+    );
 }
 
 #[test]

@@ -56,6 +56,7 @@ fn read_values(
 
 fn read_units(book: &mut Book, name: &str, sheet: &mut SheetWriter) -> Result<(), ReadError> {
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged_error)?;
+    let unit_of = |style: &Style| unit_in_format(&style.number_format.as_ref()?.format_code);
     let units: Vec<_> = cells.styles().iter().map(unit_of).collect();
     if units.iter().any(Option::is_some) {
         while let Some((row, column, style)) = cells.next_style_id().map_err(damaged_error)? {
@@ -68,15 +69,17 @@ fn read_units(book: &mut Book, name: &str, sheet: &mut SheetWriter) -> Result<()
 }
 
 /// The unit that a format such as `0.0" cm"` or `0\ \m\m` shows after a number.
-fn unit_of(style: &Style) -> Option<Unit> {
-    let code = style.number_format.as_ref()?.format_code.split(';').next()?;
+fn unit_in_format(code: &str) -> Option<Unit> {
+    let code = code.split(';').next()?;
     let digits_end = code.rfind(['0', '#', '?']).map(|at| at + 1);
-    let after_digits = &code[digits_end.or_else(|| code.strip_prefix("General").map(|_| 7))?..];
+    let after_digits = &code[digits_end.or_else(|| code.find("General").map(|at| at + 7))?..];
     let (mut text, mut characters) = (String::new(), after_digits.chars());
     while let Some(c) = characters.next() {
         match c {
             '\\' => text.extend(characters.next()),
             '"' => text.extend(characters.by_ref().take_while(|&c| c != '"')),
+            // A unit may be given as a currency, as in `[$cm]`.
+            '[' => text.extend(characters.by_ref().take_while(|&c| c != ']').skip(1)),
             // These two make padding of the next character.
             '_' | '*' => drop(characters.next()),
             // A comma here divides the number by 1,000, so the unit is not that of the saved value.
@@ -84,4 +87,19 @@ fn unit_of(style: &Style) -> Option<Unit> {
         }
     }
     Unit::named(text.trim())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_format_shows_a_unit_only_after_the_unscaled_number() {
+        for code in [r#"0.0" cm""#, r"#,##0\ \c\m", r"0\ [$cm]", r#"[Blue]General" cm";-0"#] {
+            assert_eq!(unit_in_format(code), Unit::named("cm"), "{code}");
+        }
+        for code in ["General", "0.00", r#"0," m""#, "h:mm", r#"0" pcs""#] {
+            assert_eq!(unit_in_format(code), None, "{code}");
+        }
+    }
 }

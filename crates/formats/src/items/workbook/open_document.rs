@@ -54,6 +54,7 @@ fn read_details(file: &[u8]) -> Result<HashMap<String, Vec<(Position, Detail)>>,
             Event::Start(element) | Event::Empty(element) => walk.enter(&element),
             Event::Text(text) => walk.add_text(&text),
             Event::GeneralRef(name) if &*name == "quot" => walk.add_text("\""),
+            Event::GeneralRef(name) if &*name == "apos" => walk.add_text("'"),
             Event::End(element) if element.name().as_ref() == "table:table-cell" => {
                 walk.leave_cell()
             }
