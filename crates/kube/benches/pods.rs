@@ -1,7 +1,7 @@
 //! The controller beside kube-scheduler alone, on a real control plane. This program plays the
 //! kubelets. Build the server with the same profile first.
 //!
-//!     .ci/with-kubernetes cargo bench --package packline-kube
+//!     cargo build && .ci/with-kubernetes cargo bench --package packline-kube --profile dev --bench pods
 
 #![allow(clippy::unwrap_used, reason = "a benchmark that cannot be set up should stop")]
 
@@ -54,6 +54,17 @@ fn stream() -> Vec<Arrival> {
     arrivals.take_while(|arrival| arrival.at < STREAM_SECONDS).collect()
 }
 
+/// Starts the pods that were bound since the last call, and returns their numbers with the time.
+fn start_bound_pods(cluster: &Cluster) -> Vec<(usize, f64)> {
+    let (pods, bound) = (cluster.pods_where("spec.nodeName!=,status.phase=Pending"), now());
+    let start = |name: &str| {
+        let path = format!("namespaces/default/pods/{name}/status");
+        cluster.patch(&path, json!({"status": {"phase": "Running"}}));
+        (name.parse().unwrap(), bound)
+    };
+    pods.iter().map(name_of).map(start).collect()
+}
+
 /// Returns the runs by the names of their pods.
 fn play(cluster: &Cluster, is_gated: bool) -> BTreeMap<String, Run> {
     let (stream, began) = (stream(), now());
@@ -66,13 +77,7 @@ fn play(cluster: &Cluster, is_gated: bool) -> BTreeMap<String, Run> {
             created.push(now());
             cluster.create(if is_gated { pod } else { ungated(pod) });
         }
-        let newly_bound = cluster.pods_where("spec.nodeName!=,status.phase=Pending");
-        let bound = now();
-        for pod in newly_bound {
-            let path = format!("namespaces/default/pods/{}/status", name_of(&pod));
-            cluster.patch(&path, json!({"status": {"phase": "Running"}}));
-            running.push((name_of(&pod).parse::<usize>().unwrap(), bound));
-        }
+        running.extend(start_bound_pods(cluster));
         let is_done =
             |(number, bound): &mut (usize, f64)| *bound + stream[*number].runtime as f64 <= now();
         for (number, bound) in running.extract_if(.., is_done) {
@@ -145,6 +150,22 @@ fn flood() {
     let before = writes();
     sleep(Duration::from_secs(30));
     println!("  writes to either server in 30 idle seconds: {}", writes() - before);
+
+    // The oldest running pod ends early once a second, and the waiting jobs move up.
+    let (mut running, mut delays) = (start_bound_pods(&cluster), Vec::new());
+    let mut last_end = Instant::now();
+    while delays.len() < 60 {
+        if !running.is_empty() && last_end.elapsed() > Duration::from_secs(1) {
+            cluster.exit(&running.remove(0).0.to_string(), 0);
+            last_end = Instant::now();
+        }
+        for (number, bound) in start_bound_pods(&cluster) {
+            delays.push(bound - cluster.job_of(&number.to_string()).start.unwrap().to_float());
+            running.push((number, bound));
+        }
+        sleep(Duration::from_millis(50));
+    }
+    println!("  from a job's start until its pod is bound: {}", mean_and_most(delays.into_iter()));
 }
 
 fn main() {

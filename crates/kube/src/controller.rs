@@ -1,18 +1,21 @@
 //! The loop: read, plan, write.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use futures_util::{StreamExt, stream};
+use futures_util::{StreamExt, TryStreamExt, stream};
+use k8s_openapi::api::core::v1 as k8s;
 use kube::Api;
+use packline_api::JobRequest;
 use tokio::task::block_in_place;
 use tokio::time::sleep;
 
-use crate::cluster::{Node, Pod, Source, workloads};
+use crate::cluster::{Node, Phase, Pod, Requests, Source, Workload, key_of, workloads};
 use crate::kubernetes::{self, Kubernetes};
 use crate::plan::{Ending, HostChange, Plan, PodChange, Settings, View, plan, plan_without_server};
 use crate::recent::{FailureLog, Recent};
+use crate::schedule::Schedule;
 use crate::server::{self, Reading, Server};
 use crate::watch::Watch;
 
@@ -105,57 +108,92 @@ impl Controller {
         *last_read = Instant::now();
         let view =
             View { settings: &self.settings, nodes, pods, workloads, schedule: &reading.schedule };
-        let Plan { hosts, mut endings, mut submits, pods: pod_changes } = plan(&view);
-        let mut has_written = false;
-        for change in &hosts {
-            has_written |=
-                self.log.check("change the hosts", self.change_hosts(change, nodes).await);
-        }
+        let Plan { hosts, mut endings, submits, pods: pod_changes } = plan(&view);
+        let mut has_written =
+            self.log.check("read the nodes", self.change_hosts(&hosts, &view).await);
         endings.sort_by_key(|ending| matches!(ending, Ending::Cancel(..)));
         for ending in endings.iter().take(ROUND_LIMIT) {
             has_written |= self.log.check("end a job", self.end(ending, pods).await);
         }
         self.change_pods(pod_changes).await;
-        // Jobs that were refused before must not keep new jobs out of the round.
-        let refusals = &reading.schedule.refusals;
-        submits.sort_by_key(|job| job.id.as_ref().is_some_and(|id| refusals.contains_key(id)));
-        submits.truncate(ROUND_LIMIT);
-        if !submits.is_empty() {
-            let result = block_in_place(|| self.server.submit(&mut reading.schedule, &submits));
-            has_written |= self.log.check("submit jobs", result.map(|()| true));
-        }
+        let submitted = self.submit(submits, workloads, pods, &mut reading.schedule).await;
+        has_written |= self.log.check("submit jobs", submitted);
         has_written
     }
 
-    /// Returns whether the change was made.
-    async fn change_hosts(
-        &self,
-        change: &HostChange,
-        watched: &[Arc<Node>],
-    ) -> Result<bool, Error> {
-        // If this watch lags, the change would undo that of another controller.
-        if let Some(name) = change.node() {
-            let present = self.kubernetes.node(name).await?;
-            let present = present.map(|node| Node::read(node, &self.settings.resource));
-            if present.as_ref() != watched.iter().map(Arc::as_ref).find(|node| node.name == name) {
-                return Ok(false);
-            }
+    /// Returns whether any change was made. A change that rests on a lagging watch is left out,
+    /// because it could undo that of another controller.
+    async fn change_hosts(&self, changes: &[HostChange], view: &View<'_>) -> Result<bool, Error> {
+        let names = BTreeSet::from_iter(changes.iter().flat_map(HostChange::nodes));
+        let checks = stream::iter(names).map(async |name| {
+            Ok::<_, Error>((!self.is_current(name, view).await?).then_some(name))
+        });
+        let outdated: Vec<_> = checks.buffer_unordered(CONCURRENCY).try_collect().await?;
+        let outdated = outdated.into_iter().flatten().collect();
+        let mut has_written = false;
+        for change in changes.iter().filter_map(|change| change.without(&outdated)) {
+            let result = block_in_place(|| self.server.change_hosts(&change));
+            has_written |= self.log.check("change the hosts", result.map(|()| true));
         }
-        block_in_place(|| self.server.change_hosts(change))?;
-        Ok(true)
+        Ok(has_written)
+    }
+
+    /// Whether a node and the pods that use it are still as the watches have shown them.
+    async fn is_current(&self, name: &str, view: &View<'_>) -> Result<bool, Error> {
+        let resource = &self.settings.resource;
+        let node = self.kubernetes.node(name).await?.map(|node| Node::read(node, resource));
+        let pods = self.read_pods(self.kubernetes.pods_on(name).await?);
+        Ok(node.as_ref() == view.nodes.iter().map(Arc::as_ref).find(|node| node.name == name)
+            && requests_on(name, &pods) == requests_on(name, view.pods))
     }
 
     /// Returns whether the ending was sent.
     async fn end(&self, ending: &Ending, watched: &[Arc<Pod>]) -> Result<bool, Error> {
-        if let Ending::Cancel(.., source) = ending {
-            let present = self.kubernetes.pods_of(source).await?.into_iter();
-            let present = present.map(|pod| Arc::new(Pod::read(pod, &self.settings.resource)));
-            if versions(&Vec::from_iter(present), source) != versions(watched, source) {
-                return Ok(false);
-            }
+        if let Ending::Cancel(.., source) = ending
+            && !self.are_current(source, watched).await?
+        {
+            return Ok(false);
         }
         block_in_place(|| self.server.end(ending))?;
         Ok(true)
+    }
+
+    /// Returns whether any job was sent.
+    async fn submit(
+        &self,
+        mut jobs: Vec<JobRequest>,
+        workloads: &[Workload<'_>],
+        watched: &[Arc<Pod>],
+        schedule: &mut Schedule,
+    ) -> Result<bool, Error> {
+        // Jobs that were refused before must not keep new jobs out of the round.
+        jobs.sort_by_key(|job| {
+            job.id.as_ref().is_some_and(|id| schedule.refusals.contains_key(id))
+        });
+        let mut batch = Vec::new();
+        for job in jobs.into_iter().take(ROUND_LIMIT) {
+            // A lagging watch may still show the gates of pods that have had their job.
+            let id = job.id.as_deref().unwrap_or_default();
+            let rebooked = workloads.iter().find(|one| one.key == key_of(id) && one.key != id);
+            match rebooked {
+                Some(workload) if !self.are_current(&workload.source, watched).await? => {}
+                _ => batch.push(job),
+            }
+        }
+        if !batch.is_empty() {
+            block_in_place(|| self.server.submit(schedule, &batch))?;
+        }
+        Ok(!batch.is_empty())
+    }
+
+    /// Whether the pods of a source are still as the watch has shown them.
+    async fn are_current(&self, source: &Source, watched: &[Arc<Pod>]) -> Result<bool, Error> {
+        let present = self.read_pods(self.kubernetes.pods_of(source).await?);
+        Ok(versions(&present, source) == versions(watched, source))
+    }
+
+    fn read_pods(&self, pods: Vec<k8s::Pod>) -> Vec<Arc<Pod>> {
+        pods.into_iter().map(|pod| Arc::new(Pod::read(pod, &self.settings.resource))).collect()
     }
 
     async fn change_pods(&self, mut changes: Vec<(&Pod, PodChange<'_>)>) {
@@ -180,4 +218,11 @@ fn version_of(pod: &Pod) -> String {
 
 fn versions(pods: &[Arc<Pod>], source: &Source) -> BTreeSet<String> {
     pods.iter().filter(|pod| source.includes(pod)).map(|pod| version_of(pod)).collect()
+}
+
+/// Returns the requests of a node's active pods, by their UIDs.
+fn requests_on<'a>(node: &str, pods: &'a [Arc<Pod>]) -> BTreeMap<&'a str, Requests> {
+    let is_there =
+        |pod: &&Arc<Pod>| pod.phase == Phase::Active && pod.node.as_deref() == Some(node);
+    pods.iter().filter(is_there).map(|pod| (&*pod.uid, pod.requests)).collect()
 }

@@ -50,6 +50,12 @@ impl Kubernetes {
         Ok(call(Api::all(self.0.clone()).list(&named)).await?.items.pop())
     }
 
+    /// Reads from the API server's cache, which has an index of the pods by their nodes.
+    pub async fn pods_on(&self, node: &str) -> Result<Vec<k8s::Pod>, Error> {
+        let bound = ListParams::default().fields(&format!("spec.nodeName={node}")).match_any();
+        Ok(call(Api::all(self.0.clone()).list(&bound)).await?.items)
+    }
+
     pub async fn pods_of(&self, source: &Source) -> Result<Vec<k8s::Pod>, Error> {
         let selection = match source.is_group {
             true => ListParams::default().labels(&format!("{}={}", names::GROUP, source.name)),
@@ -61,11 +67,7 @@ impl Kubernetes {
 
     /// Makes a change, unless the pod is no longer as the plan saw it.
     pub async fn change(&self, pod: &Pod, change: &PodChange<'_>) -> Result<(), Error> {
-        // The events go first. After a crash the change is planned again, and an event is not.
-        for event in events_of(pod, change) {
-            self.record(pod, event).await;
-        }
-        match self.write(pod, change).await {
+        match self.announce_and_write(pod, change).await {
             Err(error) if error.is_lost_race() => Ok(()),
             Err(error @ Error::Refused(_)) => {
                 let message = format!("Kubernetes refuses Packline's change to the pod: {error}");
@@ -76,9 +78,21 @@ impl Kubernetes {
         }
     }
 
-    async fn write(&self, pod: &Pod, change: &PodChange<'_>) -> Result<(), Error> {
+    /// The events go first, because after a crash the change is planned again and an event is not.
+    /// A dry run keeps them from telling of a change that cannot be made. A promise is true anyway.
+    async fn announce_and_write(&self, pod: &Pod, change: &PodChange<'_>) -> Result<(), Error> {
+        if !matches!(change, PodChange::Annotate(Booking { problem: None, .. })) {
+            self.write(pod, change, true).await?;
+        }
+        for event in events_of(pod, change) {
+            self.record(pod, event).await;
+        }
+        self.write(pod, change, false).await
+    }
+
+    async fn write(&self, pod: &Pod, change: &PodChange<'_>, dry_run: bool) -> Result<(), Error> {
         let pods = Api::<k8s::Pod>::namespaced(self.0.clone(), &pod.namespace);
-        let options = PatchParams::default();
+        let options = PatchParams { dry_run, ..PatchParams::default() };
         match change {
             PodChange::Annotate(booking) => {
                 call(pods.patch(&pod.name, &options, &Patch::Merge(patch(pod, booking)))).await?;
@@ -101,6 +115,7 @@ impl Kubernetes {
             PodChange::Delete { grace, .. } => {
                 let (uid, resource_version) = (Some(pod.uid.clone()), Some(pod.version.clone()));
                 let options = DeleteParams {
+                    dry_run,
                     grace_period_seconds: (grace / SECOND).try_into().ok(),
                     preconditions: Some(Preconditions { uid, resource_version }),
                     ..DeleteParams::default()
@@ -155,6 +170,7 @@ fn patch(pod: &Pod, booking: &Booking) -> Value {
         names::JOB_ID: booking.job_id,
         names::PROMISED_START: booking.promised_start,
         names::PROBLEM: booking.problem,
+        names::BIND_BY: booking.bind_by.map(rfc3339),
     }}})
 }
 

@@ -80,13 +80,14 @@ async fn run_until_stopped(args: Args) -> Result<(), Box<dyn Error>> {
     if let Some(token) = &args.token {
         client = client.with_token(token)?;
     }
-    let config = match &args.kubeconfig {
+    let mut config = match &args.kubeconfig {
         Some(file) => {
             let options = KubeConfigOptions::default();
             Config::from_custom_kubeconfig(Kubeconfig::read_from(file)?, &options).await?
         }
         None => Config::infer().await?,
     };
+    (config.read_timeout, config.reset_reader_on_write) = (Some(watch::READ_TIMEOUT), true);
     tracing::info!(session = args.session, resource = args.resource, cluster = %config.cluster_url, "starting");
     let bind_timeout = units::thousandths(args.bind_timeout.0);
     let settings = Settings { resource: args.resource, bind_timeout };

@@ -137,7 +137,7 @@ impl Server {
                 let patch = SessionPatch { add_hosts: Some(hosts.clone()), ..Default::default() };
                 self.session.change(&patch)?;
             }
-            HostChange::Drain(outage) => drop(self.session.add_outage(outage)?),
+            HostChange::Drain(outage, _) => drop(self.session.add_outage(outage)?),
             HostChange::Resume(outage, _) => self.session.remove_outage(*outage)?,
             HostChange::Drop(name) => drop_host(name.clone())?,
             HostChange::Lose(name) => match drop_host(name.clone()) {

@@ -15,6 +15,14 @@ use tokio::sync::watch;
 /// kube's own backoff grows to half a minute, in which starts would be missed.
 const RETRY_PAUSE: Duration = Duration::from_secs(1);
 
+/// Each watch is renewed after this many seconds, which shows whether its connection still works.
+/// With kube's default, a dead connection would hide five minutes of changes.
+const RENEWAL_SECONDS: u32 = 10;
+
+/// How long a connection to the API server may be silent. Without a limit, a watch that is renewed
+/// on a dead connection would wait for ever.
+pub const READ_TIMEOUT: Duration = Duration::from_secs(2 * RENEWAL_SECONDS as u64);
+
 /// The objects by namespace and name, or `None` until all have been listed.
 type Objects<T> = Option<BTreeMap<(Option<String>, String), Arc<T>>>;
 
@@ -28,7 +36,8 @@ impl<T: Send + Sync + 'static> Watch<T> {
     {
         let (sender, receiver) = watch::channel(None);
         tokio::spawn(async move {
-            let mut events = pin!(watcher::watcher(api, watcher::Config::default()));
+            let config = watcher::Config::default().timeout(RENEWAL_SECONDS);
+            let mut events = pin!(watcher::watcher(api, config));
             let mut listed = BTreeMap::new();
             let name_of = |object: &K| (object.namespace(), object.name_any());
             while let Some(event) = events.next().await {

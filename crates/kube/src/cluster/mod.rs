@@ -22,6 +22,7 @@ pub mod names {
     pub const JOB_ID: &str = "packline/job-id";
     pub const PROMISED_START: &str = "packline/promised-start";
     pub const PROBLEM: &str = "packline/problem";
+    pub const BIND_BY: &str = "packline/bind-by";
     pub const PART: &str = "packline/part";
     pub const RELEASED: &str = "packline/released";
 }

@@ -59,6 +59,8 @@ pub struct Booking {
     pub job_id: Option<String>,
     pub promised_start: Option<String>,
     pub problem: Option<String>,
+    /// When an unbound pod fails, if that was put off for the grace of another pod on its node.
+    pub bind_by: Option<Millis>,
 }
 
 /// The annotations that are written as the gate is removed.
@@ -103,6 +105,7 @@ impl Pod {
                 job_id: annotations.remove(names::JOB_ID),
                 promised_start: annotations.remove(names::PROMISED_START),
                 problem: annotations.remove(names::PROBLEM),
+                bind_by: time_in(&annotations, names::BIND_BY),
             },
             // A gated pod has these annotations only if it was copied from another.
             release: Release::read(&annotations).filter(|_| !is_gated),
@@ -150,6 +153,10 @@ fn why_unschedulable(status: PodStatus) -> Option<String> {
 impl Release {
     fn read(annotations: &BTreeMap<String, String>) -> Option<Self> {
         let part = annotations.get(names::PART)?.parse().ok()?;
-        Some(Self { part, at: millis(annotations.get(names::RELEASED)?.parse().ok()?) })
+        Some(Self { part, at: time_in(annotations, names::RELEASED)? })
     }
+}
+
+fn time_in(annotations: &BTreeMap<String, String>, name: &str) -> Option<Millis> {
+    annotations.get(name)?.parse().ok().map(millis)
 }

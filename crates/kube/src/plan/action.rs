@@ -1,5 +1,6 @@
 //! What a plan asks for.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -17,12 +18,13 @@ pub struct Plan<'a> {
     pub pods: Vec<(&'a Pod, PodChange<'a>)>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum HostChange {
     /// Adds hosts, or changes their amounts.
     Set(Vec<HostRequest>),
-    Drain(OutageRequest),
-    /// Removes the outage with this index, which may be of a whole host.
+    /// Drains this host, or some of its processors.
+    Drain(OutageRequest, Arc<str>),
+    /// Removes the outage with this index. It has no host if that was dropped.
     Resume(u64, Option<Arc<str>>),
     /// Drops a host that runs nothing.
     Drop(Arc<str>),
@@ -34,13 +36,23 @@ pub enum HostChange {
 pub(super) const OWN_REASON: &str = "Kubernetes: ";
 
 impl HostChange {
-    /// Returns the node that the change takes out of service or puts back.
-    pub fn node(&self) -> Option<&str> {
+    /// Returns the nodes that the change is about.
+    pub fn nodes(&self) -> Vec<&str> {
         match self {
-            Self::Set(_) => None,
-            Self::Drain(OutageRequest { host, .. }) | Self::Resume(_, host) => host.as_deref(),
-            Self::Drop(name) | Self::Lose(name) => Some(name),
+            Self::Set(hosts) => hosts.iter().map(|host| &*host.name).collect(),
+            Self::Resume(_, name) => Vec::from_iter(name.as_deref()),
+            Self::Drain(_, name) | Self::Drop(name) | Self::Lose(name) => vec![name],
         }
+    }
+
+    /// Returns what is left of the change without these nodes.
+    pub fn without(&self, nodes: &HashSet<&str>) -> Option<Self> {
+        let mut rest = self.clone();
+        if let Self::Set(hosts) = &mut rest {
+            hosts.retain(|host| !nodes.contains(&*host.name));
+            return (!hosts.is_empty()).then_some(rest);
+        }
+        self.nodes().iter().all(|name| !nodes.contains(name)).then_some(rest)
     }
 
     pub fn reason(text: &str) -> Arc<str> {
@@ -55,9 +67,9 @@ impl fmt::Display for HostChange {
                 let names = Vec::from_iter(hosts.iter().map(|host| &*host.name));
                 write!(f, "added or changed the hosts {}", names.join(", "))
             }
-            Self::Drain(OutageRequest { host, reason, .. }) => {
-                let target = host.as_deref().unwrap_or("a processor");
-                write!(f, "drained {target} ({})", reason.as_deref().unwrap_or_default())
+            Self::Drain(OutageRequest { host, reason, .. }, name) => {
+                let part = if host.is_some() { "" } else { "a processor of " };
+                write!(f, "drained {part}{name} ({})", reason.as_deref().unwrap_or_default())
             }
             Self::Resume(outage, _) => write!(f, "removed outage {outage}"),
             Self::Drop(name) | Self::Lose(name) => write!(f, "dropped the host {name}"),

@@ -54,7 +54,11 @@ pub fn plan_hosts<'a>(view: &View<'a>, plan: &mut Plan) -> Hosts<'a> {
                 view.schedule.outages.iter().filter(|one| one.host.as_deref() == Some(name));
             kept_outages.extend(of_host.map(|outage| outage.index));
             if host.is_none_or(|host| host.state == HostState::Up) {
-                drains.push(drain(OutageRequest::of_host(name), &format!("the node {reason}")));
+                drains.push(drain(
+                    name,
+                    OutageRequest::of_host(name),
+                    &format!("the node {reason}"),
+                ));
             }
         } else if let Some(host) = host {
             for (number, outage) in surplus(view, host.row, size, wanted, busy) {
@@ -62,7 +66,7 @@ pub fn plan_hosts<'a>(view: &View<'a>, plan: &mut Plan) -> Hosts<'a> {
                     Some(outage) => kept_outages.extend([outage.index]),
                     None => {
                         let block = OutageRequest::new([number, host.row].map(u64::from), [1, 1]);
-                        drains.push(drain(block, "the node has fewer processors to offer"));
+                        drains.push(drain(name, block, "the node has fewer processors to offer"));
                     }
                 }
             }
@@ -82,7 +86,7 @@ pub fn plan_hosts<'a>(view: &View<'a>, plan: &mut Plan) -> Hosts<'a> {
     let needless = view.schedule.outages.iter().filter(is_needless);
     plan.hosts.extend((!changed.is_empty()).then_some(HostChange::Set(changed)));
     plan.hosts.extend(drains.into_iter().chain(dropped));
-    plan.hosts.extend(needless.map(|outage| HostChange::Resume(outage.index, outage.host.clone())));
+    plan.hosts.extend(needless.map(|outage| resume(view, outage)));
     hosts
 }
 
@@ -175,7 +179,12 @@ fn surplus<'a>(
     surplus
 }
 
-fn drain(target: OutageRequest, reason: &str) -> HostChange {
+fn drain(host: &str, target: OutageRequest, reason: &str) -> HostChange {
     let reason = Some(HostChange::reason(reason));
-    HostChange::Drain(OutageRequest { drain: Some(true), reason, ..target })
+    HostChange::Drain(OutageRequest { drain: Some(true), reason, ..target }, host.into())
+}
+
+fn resume(view: &View, outage: &OutageView) -> HostChange {
+    let host = view.schedule.hosts.values().find(|host| outage.position.get(1) == Some(&host.row));
+    HostChange::Resume(outage.index, outage.host.clone().or(host.map(|host| host.name.clone())))
 }

@@ -96,8 +96,8 @@ fn duration_of(pod: &Pod) -> Result<Millis, String> {
     let annotated = pod.duration.as_deref().map(read).transpose()?;
     annotated.into_iter().chain(pod.active_deadline).min().ok_or_else(|| {
         format!(
-            "the pod has no duration: give it activeDeadlineSeconds, or the annotation {} with a \
-             value such as 2h. In a Job, put either in the template",
+            "the pod has no duration: give it (in a Job, the template) activeDeadlineSeconds, or \
+             the annotation {}, such as 2h",
             names::DURATION
         )
     })

@@ -6,7 +6,7 @@ use packline_api::{Decimal, JobState, JobView, ReportRequest};
 
 use super::action::{Ending, Plan, PodChange, shortened};
 use super::request::stop_time;
-use super::view::{Hosts, View, booking_of, was_replaced};
+use super::view::{GROUP_CHANGED, Hosts, POD_LEFT, View, booking_of, was_replaced};
 use crate::cluster::{Booking, Phase, Pod, Release, Source, Workload};
 use crate::units::{Millis, SECOND, thousandths};
 
@@ -141,39 +141,53 @@ fn report_ends(view: &View, workload: &Workload, job: &JobView, plan: &mut Plan)
 pub fn plan_deleted(view: &View, job: &JobView, source: &Source, plan: &mut Plan) -> bool {
     let is_expiring = job.state == JobState::Running && view.schedule.now >= stop_time(job);
     if !is_expiring {
-        let pod = if source.is_group { "a pod of its group" } else { "its pod" };
-        plan.cancel(job.index, source, &format!("{pod} was deleted, or left Packline"));
+        plan.cancel(job.index, source, if source.is_group { GROUP_CHANGED } else { POD_LEFT });
     }
     !is_expiring
 }
 
 fn supervise<'a>(view: &View, pod: &'a Pod, release: Release, job: &JobView, plan: &mut Plan<'a>) {
-    let (now, booking) = (view.schedule.now, booking_of(job));
-    let is_out_of_time = now >= stop_time(job);
-    if pod.node.is_some() && is_out_of_time {
+    let now = view.schedule.now;
+    if pod.node.is_none() {
+        await_binding(view, pod, release, job, plan);
+    } else if now < stop_time(job) {
+        plan.annotate(pod, booking_of(job));
+    } else {
         let left = job.end.map_or(0, thousandths).saturating_sub(now);
         let reason = format!("job {} is reaching the end of its duration", job.index);
         // A grace of zero would remove the pod without waiting for its processes.
         plan.pods.push((pod, PodChange::Delete { grace: pod.grace.min(left.max(SECOND)), reason }));
-    } else if pod.node.is_some()
-        || now < release.at + USUAL_BINDING_TIME.min(view.settings.bind_timeout)
-    {
+    }
+}
+
+/// Tells a pod why it is not bound, and fails it when it has waited too long.
+fn await_binding<'a>(
+    view: &View,
+    pod: &'a Pod,
+    release: Release,
+    job: &JobView,
+    plan: &mut Plan<'a>,
+) {
+    let (now, node) = (view.schedule.now, &*job.hosts()[release.part].name);
+    let timeout_after = |time: Millis| time.saturating_add(view.settings.bind_timeout);
+    // The pods of a cancelled job may still be using their grace on the node. The later deadline is
+    // kept on the pod, so that the scheduler still has its time when those pods have gone.
+    let on_node = view.pods.iter().filter(|other| other.node.as_deref() == Some(node));
+    let leaving = on_node.filter(|other| other.is_ours() && other.phase == Phase::Active);
+    let kept = pod.booking.bind_by.map(|time| time.min(timeout_after(now)));
+    let later = leaving.filter_map(|other| other.gone_by).map(timeout_after).chain(kept).max();
+    let bind_by = later.filter(|&time| time > timeout_after(release.at));
+    let booking = Booking { bind_by, ..booking_of(job) };
+
+    let cause = pod.unschedulable.as_deref().unwrap_or("its scheduler has not said why");
+    let problem = |verb| Some(format!("Kubernetes {verb} the pod to node {node}: {cause}"));
+    if now < release.at + USUAL_BINDING_TIME.min(view.settings.bind_timeout) {
         plan.annotate(pod, booking);
+    } else if now < bind_by.unwrap_or(timeout_after(release.at)).min(stop_time(job)) {
+        plan.annotate(pod, Booking { problem: problem("has not yet bound"), ..booking });
     } else {
-        let node = &*job.hosts()[release.part].name;
-        let cause = pod.unschedulable.as_deref().unwrap_or("its scheduler has not said why");
-        // The pods of a cancelled job may still be using their grace on the node.
-        let on_node = view.pods.iter().filter(|other| other.node.as_deref() == Some(node));
-        let leaving = on_node.filter(|other| other.is_ours()).filter_map(|other| other.gone_by);
-        let has_failed = is_out_of_time
-            || now >= leaving.fold(release.at, Millis::max) + view.settings.bind_timeout;
-        let verb = if has_failed { "did not bind" } else { "has not yet bound" };
-        let problem = Some(format!("Kubernetes {verb} the pod to node {node}: {cause}"));
-        if has_failed {
-            plan.pods.push((pod, PodChange::Fail(Booking { problem, ..booking })));
-        } else {
-            plan.annotate(pod, Booking { problem, ..booking });
-        }
+        let booking = Booking { problem: problem("did not bind"), ..booking };
+        plan.pods.push((pod, PodChange::Fail(booking)));
     }
 }
 

@@ -178,6 +178,28 @@ fn a_pod_gets_no_more_grace_than_its_job_has_time_left() {
 }
 
 #[test]
+fn the_scheduler_has_its_whole_time_after_an_earlier_pod_has_left_the_node() {
+    let unbound = Pod { node: None, ..running_pod() };
+    let leaving = bound("a", 0, told_of("team/old/uid-old", gated("old")));
+    let leaving = Pod { gone_by: Some(START + 600 * SECOND), ..leaving };
+    let annotate = |world: &mut World| {
+        world.pods[0].booking =
+            world.inspect(|plan| match plan.pods.into_iter().find(|(pod, _)| pod.name == "p") {
+                Some((_, PodChange::Annotate(booking))) => booking,
+                other => panic!("{other:?}"),
+            });
+        world.pods[0].booking.bind_by.map(|time| (time - START) / SECOND)
+    };
+    let mut world = World::new([unbound, leaving]).with_job(json!({})).after(100);
+    assert_eq!(annotate(&mut world), Some(630));
+    world.pods.pop();
+    assert_eq!(annotate(&mut world), Some(130));
+    let world = world.after(129);
+    assert_eq!(world.writes(), NOTHING);
+    assert_eq!(world.after(130).writes(), ["fail p"]);
+}
+
+#[test]
 fn the_release_of_a_group_goes_on_where_it_was_interrupted() {
     let mut world = World::new([member("one"), member("two")]);
     let id = world.inspect(|plan| plan.submits[0].id.clone().unwrap());

@@ -12,6 +12,10 @@ use crate::units::{Millis, rfc3339, thousandths};
 /// Begins the message of a job that was cancelled so that its pods can be booked again.
 pub const REPLACED: &str = "replaced by a new job";
 
+/// The messages of a job that was cancelled for lack of a pod.
+pub const POD_LEFT: &str = "its pod was deleted, or left Packline";
+pub const GROUP_CHANGED: &str = "a pod was deleted from its group, or the group changed";
+
 #[derive(Debug)]
 pub struct Settings {
     /// The resource that Packline counts as processors.
@@ -38,7 +42,7 @@ pub fn booking_of(job: &JobView) -> Booking {
         job: Some(job.index.to_string()),
         job_id: job.id.as_deref().map(Into::into),
         promised_start: job.promised_start.map(|time| rfc3339(thousandths(time))),
-        problem: None,
+        ..Booking::default()
     }
 }
 

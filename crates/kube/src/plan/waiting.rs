@@ -7,7 +7,7 @@ use packline_api::{JobState, JobView, Outcome};
 use super::action::Plan;
 use super::request::{Problem, job_request, only_hosts, stop_time};
 use super::started::{delete_pods, release_pods};
-use super::view::{Hosts, REPLACED, View, booking_of, was_replaced};
+use super::view::{GROUP_CHANGED, Hosts, POD_LEFT, REPLACED, View, booking_of, was_replaced};
 use crate::cluster::{Booking, Node, Workload};
 use crate::units::{Millis, SECOND, thousandths};
 
@@ -51,7 +51,9 @@ pub fn plan_waiting<'a>(
 /// Whether the job is over although nobody wanted to be rid of its pods.
 fn needs_successor(job: &JobView) -> bool {
     let outcome = job.outcome.as_ref().and_then(|outcome| outcome.known());
-    matches!(outcome, Some(Outcome::Expired | Outcome::Outage)) || was_replaced(job)
+    // The pods are back, as when the edit of a label is undone, or a group's extra pod is deleted.
+    let had_left = matches!(job.message.as_deref(), Some(POD_LEFT | GROUP_CHANGED));
+    matches!(outcome, Some(Outcome::Expired | Outcome::Outage)) || was_replaced(job) || had_left
 }
 
 fn submit<'a>(
@@ -73,9 +75,8 @@ fn submit<'a>(
         Ok(request) => {
             let refusal = refusal.filter(|refusal| refusal.is_of(&request));
             if let Some(refusal) = refusal {
-                let detail = &refusal.detail;
-                let text =
-                    format!("Packline, whose processors are {resource}, refuses it: {detail}");
+                // `kubectl describe` cuts an annotation short, so the cause goes first.
+                let text = format!("{} (a processor is one {resource})", refusal.detail);
                 plan.refuse(&workload.pods, &text);
             }
             if refusal.is_none_or(|refusal| refusal.is_outdated) {

@@ -122,7 +122,7 @@ fn a_controller_whose_watches_lag_undoes_nothing() {
     let relay = Relay::to(Some(cluster.address));
     let current = Process(cluster.controller_command(&relay).spawn().unwrap());
     cluster.create(node("b", 8));
-    let on_b = json!({"spec": {"nodeSelector": {"kubernetes.io/hostname": "b"}}});
+    let on_b = json!({"spec": {"nodeSelector": {HOSTNAME: "b"}}});
     let job = cluster.run(pod("unseen", 8).with(on_b));
     cluster.kubectl(&["cordon", "a"]);
     cluster.wait_for_host("a", |host| host.state == HostState::Draining);
@@ -131,6 +131,66 @@ fn a_controller_whose_watches_lag_undoes_nothing() {
     assert_eq!((cluster.hosts().len(), cluster.session.outages().count()), (2, 1));
     assert_eq!(cluster.hosts()[0].state, HostState::Draining);
     assert_eq!(cluster.session.job(job.index).unwrap().state, JobState::Running);
+}
+
+#[test]
+#[ignore = "needs a control plane"]
+fn a_controller_whose_watches_lag_brings_back_no_host_or_job_and_adds_no_false_event() {
+    let cluster = Cluster::start(&["a", "b"]);
+    cluster.run(pod("on-a", 4).with(json!({"spec": {"nodeSelector": {HOSTNAME: "a"}}})));
+    let job = cluster.book(pod("gone", 5).with(json!({"spec": {"nodeSelector": {HOSTNAME: "a"}}})));
+    let gone = cluster.pod("gone");
+    cluster.settle();
+    cluster.to_kubernetes.stall();
+    cluster.delete_pod("gone", 0);
+    cluster.kubectl(&["delete", "node", "b"]);
+    cluster.create(ungated(pod("foreign", 3)).with(json!({"spec": {"nodeName": "a"}})));
+
+    let relay = Relay::to(Some(cluster.address));
+    let current = Process(cluster.controller_command(&relay).spawn().unwrap());
+    cluster.wait_for_state(&job, JobState::Cancelled);
+    cluster.wait_for_hosts(&["a"]);
+    cluster.wait_for_host("a", |host| host.processors == 5);
+    drop(current);
+    (0..2).for_each(|_| cluster.settle());
+    assert_eq!(Vec::from_iter(cluster.hosts().iter().map(|host| host.processors)), [5]);
+    assert_eq!(cluster.jobs().len(), 2);
+    assert_eq!(cluster.events(&gone).len(), 1, "{:?}", cluster.events(&gone));
+}
+
+#[test]
+#[ignore = "needs a control plane"]
+fn a_watch_that_goes_silent_is_opened_again() {
+    let cluster = Cluster::start(&["a"]);
+    let first = cluster.run(pod("first", 8));
+    cluster.to_kubernetes.stall();
+    cluster.delete_pod("first", 0);
+    cluster.create(pod("second", 8));
+    cluster.create(node("b", 4));
+    cluster.wait_for_state(&first, JobState::Cancelled);
+    cluster.wait_for_hosts(&["a", "b"]);
+    assert_eq!(cluster.node_of("second"), "a");
+    assert_eq!(cluster.jobs().len(), 2);
+}
+
+#[test]
+#[ignore = "needs a control plane"]
+fn changes_that_a_restarted_api_server_cannot_replay_are_not_missed() {
+    let cluster = Cluster::start(&["a"]);
+    let first = cluster.run(pod("first", 8));
+    let second = cluster.book(pod("second", 8));
+    cluster.to_kubernetes.redirect(None);
+    cluster.delete_pod("first", 0);
+    cluster.create(pod("third", 8));
+    cluster.restart_api_server();
+    cluster.to_kubernetes.redirect(Some(cluster.address));
+
+    cluster.wait_for_state(&first, JobState::Cancelled);
+    assert!(cluster.log().contains("too old resource version"));
+    cluster.node_of("second");
+    cluster.create(node("b", 8));
+    assert_eq!(cluster.node_of("third"), "b");
+    assert_eq!((cluster.job_of("second").index, cluster.jobs().len()), (second.index, 3));
 }
 
 #[test]

@@ -58,6 +58,20 @@ fn a_waiting_group_that_loses_a_pod_is_booked_again_once_it_is_whole() {
 
 #[test]
 #[ignore = "needs a control plane"]
+fn a_pod_that_leaves_its_group_and_comes_back_is_booked_again() {
+    let cluster = Cluster::start(&["a"]);
+    cluster.run(pod("blocker", 8));
+    cluster.create(member("one", 4));
+    let first = cluster.book(member("two", 4));
+    cluster.kubectl(&["label", "--overwrite", "pod", "two", "packline/group=typo"]);
+    cluster.wait_for_state(&first, JobState::Cancelled);
+    cluster.kubectl(&["label", "--overwrite", "pod", "two", "packline/group=ring"]);
+    cluster.exit("blocker", 0);
+    assert_eq!([cluster.node_of("one"), cluster.node_of("two")], ["a", "a"]);
+}
+
+#[test]
+#[ignore = "needs a control plane"]
 fn a_batch_job_starts_its_whole_group_again_after_one_pod_fails() {
     let cluster = Cluster::start(&["a"]);
     cluster.create(batch_job("train", 2, &member("", 4)));
@@ -101,12 +115,8 @@ fn a_group_does_not_run_on_without_a_pod_whose_gate_cannot_be_removed() {
     cluster.create(member("kept", 4));
     let job = cluster.book(member("other", 4));
     cluster.wait_for_problem("kept", "gate could not be removed");
-    assert!(
-        cluster
-            .events(&cluster.pod("kept"))
-            .iter()
-            .any(|event| event.contains("it keeps its gate"))
-    );
+    let events = cluster.events(&cluster.pod("kept")).join("\n");
+    assert!(events.contains("it keeps its gate") && !events.contains("Released"), "{events}");
     wait_until("the job to end", || cluster.session.job(job.index).unwrap().is_over());
     wait_until("no pod to run", || {
         let other = cluster.pod("other");

@@ -112,7 +112,7 @@ fn a_deleted_node_is_dropped_and_its_waiting_pod_takes_a_new_node() {
 #[ignore = "needs a control plane"]
 fn selectors_affinity_and_taints_choose_the_hosts() {
     let cluster = Cluster::start(&["a"]);
-    let labels = json!({"model": "h100", "kubernetes.io/hostname": "shared"});
+    let labels = json!({"model": "h100", HOSTNAME: "shared"});
     let labelled = |name| node(name, 8).with(json!({"metadata": {"labels": labels}}));
     cluster.create(labelled("b"));
     cluster.create(
@@ -163,4 +163,18 @@ fn a_waiting_pod_follows_a_change_of_taints_and_labels() {
     cluster.exit("waiting", 0);
     label("b", "model=h100");
     assert_eq!(cluster.node_of("choosy"), "b");
+}
+
+#[test]
+#[ignore = "needs a control plane"]
+fn cores_can_be_the_processors_and_are_counted_whole() {
+    let mut cluster = Cluster::without_controller(&["a"]);
+    let needing = |name, cpu| {
+        pod(name, 0).with(json!({"spec": {"containers": [container("main", json!({"cpu": cpu}))]}}))
+    };
+    cluster.create(ungated(needing("daemon", "100m")).with(json!({"spec": {"nodeName": "a"}})));
+    cluster.start_controller(&["--resource=cpu"]);
+    cluster.wait_for_host("a", |host| host.processors == 31);
+    assert_eq!(cluster.run(needing("first", "30500m")).processors, Some(31));
+    assert_eq!(cluster.book(needing("second", "1")).state, JobState::Waiting);
 }

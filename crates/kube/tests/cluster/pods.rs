@@ -23,10 +23,7 @@ fn a_large_pod_is_promised_a_start_that_later_small_pods_cannot_take() {
     cluster.exit("first", 0);
     cluster.exit("short", 0);
     assert_eq!(cluster.node_of("whole"), "a");
-    assert_eq!(
-        cluster.pod("whole")["spec"]["nodeSelector"],
-        json!({"kubernetes.io/hostname": "a"})
-    );
+    assert_eq!(cluster.pod("whole")["spec"]["nodeSelector"], json!({HOSTNAME: "a"}));
     assert!(cluster.is_gated("late"));
     let finished = cluster.wait_for_state(&first, JobState::Finished);
     assert_eq!((finished.outcome, finished.exit_code), (Some(Outcome::Completed.into()), Some(0)));
@@ -117,6 +114,8 @@ fn cancelling_a_job_deletes_its_pod_and_the_next_pod_waits_out_the_grace() {
     );
 
     cluster.wait_for_problem("next", "has not yet bound");
+    let gone_by = seconds(stopping["metadata"]["deletionTimestamp"].as_str().unwrap());
+    assert_eq!(annotation(&cluster.pod("next"), "bind-by").map(seconds), Some(gone_by + 5.0));
     cluster.delete_pod("running", 0);
     cluster.node_of("next");
     wait_until("no problem", || annotation(&cluster.pod("next"), "problem").is_none());
@@ -128,7 +127,7 @@ fn cancelling_a_job_deletes_its_pod_and_the_next_pod_waits_out_the_grace() {
 fn a_pod_is_deleted_early_enough_for_its_grace_and_the_next_starts_as_promised() {
     let cluster = Cluster::start(&["a"]);
     let slow =
-        lasting(pod("slow", 8), 14).with(json!({"spec": {"terminationGracePeriodSeconds": 6}}));
+        lasting(pod("slow", 8), 18).with(json!({"spec": {"terminationGracePeriodSeconds": 6}}));
     let slow = cluster.run(slow);
     let next = cluster.book(pod("next", 8));
 

@@ -4,9 +4,11 @@ use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use kube::api::{DeleteParams, ListParams, Patch, PatchParams, PostParams};
+use kube::api::{DeleteParams, GetParams, ListParams, Patch, PatchParams, PostParams};
 use kube::config::{Config, KubeConfigOptions, Kubeconfig};
 use kube::core::Request;
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
 use serde_json::{Value, json};
 use tokio::runtime::Runtime;
 
@@ -74,6 +76,21 @@ impl ControlPlane {
             "contexts": [{"name": "test", "context": {"cluster": "test", "user": "test"}}],
         });
         std::fs::write(file, config.to_string()).unwrap();
+    }
+
+    /// Kills the API server, and waits until `.ci/with-kubernetes` has started the next.
+    pub fn restart_api_server(&self) {
+        let pid = || {
+            let file = self.kubeconfig.with_file_name("kube-apiserver.pid");
+            std::fs::read_to_string(file).unwrap().trim().parse().ok().map(Pid::from_raw)
+        };
+        let old = pid().unwrap();
+        kill(old, Signal::SIGKILL).unwrap();
+        wait_until("a new API server", || {
+            let request = Request::new("").get("readyz", &GetParams::default()).unwrap();
+            pid().is_some_and(|new| new != old)
+                && self.runtime.block_on(self.client.request_text(request)).is_ok()
+        });
     }
 
     /// Deletes what an earlier test has left.

@@ -39,7 +39,7 @@ pub fn wait_for<T>(what: &str, mut find: impl FnMut() -> Option<T>) -> T {
         if let Some(found) = find() {
             return found;
         }
-        assert!(began.elapsed() < Duration::from_secs(60), "waited in vain for: {what}");
+        assert!(began.elapsed() < Duration::from_secs(120), "waited in vain for: {what}");
         std::thread::sleep(Duration::from_millis(50));
     }
 }

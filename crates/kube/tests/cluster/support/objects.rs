@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 pub const GPU: &str = "nvidia.com/gpu";
+pub const HOSTNAME: &str = "kubernetes.io/hostname";
 
 pub trait With {
     /// Merges the objects of `more` into this value. Null removes a field.
@@ -29,7 +30,7 @@ pub fn node(name: &str, gpus: u32) -> Value {
     json!({
         "apiVersion": "v1",
         "kind": "Node",
-        "metadata": {"name": name, "labels": {"kubernetes.io/hostname": name}},
+        "metadata": {"name": name, "labels": {HOSTNAME: name}},
         "status": {
             "capacity": amounts,
             "allocatable": amounts,
