@@ -7,10 +7,10 @@ use clap::Args;
 use packline_api::exact::Decimal;
 use packline_api::{Kind, Rotate, SessionRequest};
 use packline_formats::{Length, Unit};
-use packline_lists::{StockSource, SupplyRequest};
+use packline_lists::{Lengths, StockSource, SupplyRequest};
 use strum::VariantNames;
 
-use super::value_parsers::{Lengths, one_of};
+use super::value_parsers::one_of;
 
 // These flags have the same meaning and the same checks as the settings in the API.
 #[derive(Args)]

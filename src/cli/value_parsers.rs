@@ -4,25 +4,7 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use packline_api::exact::Decimal;
-use packline_formats::{Length, MULTIPLICATION_SIGNS};
-
-/// Lengths with an `x` between them. A unit after the last length applies to all, as in `96x48in`.
-#[derive(Clone)]
-pub struct Lengths(pub Vec<Length>);
-
-impl FromStr for Lengths {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let lengths =
-            text.split(MULTIPLICATION_SIGNS).map(str::parse).collect::<Result<Vec<Length>, _>>();
-        let mut lengths =
-            lengths.map_err(|_| "give numbers with an x between them, as in 25x16")?;
-        let last_unit = lengths.last().and_then(|last| last.unit);
-        lengths.iter_mut().for_each(|length| length.unit = length.unit.or(last_unit));
-        Ok(Self(lengths))
-    }
-}
+use packline_formats::MULTIPLICATION_SIGNS;
 
 /// Numbers with an `x` between them.
 #[derive(Clone)]

@@ -2,7 +2,8 @@
 
 use packline_api::{
     ClaimRequest, ClockRequest, ExtendRequest, ItemRequest, JobRequest, LeaseRequest,
-    OutageRequest, PruneRequest, ReportRequest, SessionPatch, SessionRequest, TokenRequest,
+    OutageRequest, PlanRequest, PruneRequest, ReportRequest, SessionPatch, SessionRequest,
+    TokenRequest,
 };
 
 use super::params::NoParams;
@@ -26,6 +27,7 @@ examples! {
     SessionPatch: r#"{"on_expiry": "fail"}"#,
     PruneRequest: r#"{"before": "2027-01-31T09:00:00Z"}"#,
     ItemRequest: r#"{"size": [3, 2]}"#,
+    PlanRequest: r#"{"list": {"text": "3,2"}, "container": "10x10"}"#,
     JobRequest: r#"{"processors": 4, "duration": 60}"#,
     ReportRequest: r#"{"message": "why it ended"}"#,
     ExtendRequest: r#"{"duration": 120}"#,

@@ -22,6 +22,7 @@ mod pages;
 mod params;
 mod pictures;
 mod plain_text;
+mod plan;
 mod problem;
 mod read;
 mod routes;
@@ -100,6 +101,7 @@ fn router(app: Arc<App>) -> Router {
         .merge(sessions::routes())
         .merge(items::routes())
         .merge(pack::routes())
+        .merge(plan::routes())
         .merge(read::routes())
         .merge(jobs::routes())
         .merge(hosts::routes())

@@ -18,6 +18,7 @@ const ROUTES: &str = r#"
     GET    /v1/access              rula  -
     GET    /v1/algorithms          rula  -
     POST   /v1/pack                ua    -    {"container": [9], "items": [{"size": [1]}]}
+    POST   /v1/plan                ua    -    {"list": {"text": "12,8"}, "container": "20x20"}
     POST   /v1/read                ua    -    12,8
     GET    /v1/tokens              a!    -
     POST   /v1/tokens              a!    -    {"name": "new-{name}", "role": "admin"}

@@ -44,6 +44,7 @@ mod open;
 mod outage;
 mod pack;
 mod page;
+mod plan;
 mod problem;
 mod prune;
 mod query;
@@ -82,6 +83,7 @@ pub use outage::{OutageEffect, OutageRequest, OutageState, OutageView};
 pub use pack::{PackFields, PackSettingsJson};
 pub use pack::{PackRequest, PackingView};
 pub use page::Page;
+pub use plan::{PlanFile, PlanLayout, PlanMaterial, PlanRequest, PlanView, UnplacedRow};
 pub use problem::{DetailPart, Problem, ProblemCode};
 pub use prune::{PruneRequest, PrunedView};
 #[doc(hidden)]

@@ -4,6 +4,7 @@
 //! [`pack_list`] feeds its rows to a [`ListPacker`], which also takes rows that come from no file.
 //! The packer gives each material a [`Placer`] of its own, and reports each item to an [`Observer`]
 //! as soon as it is decided. A [`Comparison`] runs every suitable algorithm on the same rows.
+//! A server reads the rows into a [`HeldList`] first, since its packing must be able to stop.
 //!
 //! Nothing here opens a file or prints.
 
@@ -12,6 +13,8 @@
 mod compare;
 mod early_items;
 mod error;
+mod held;
+mod lengths;
 mod list;
 mod local;
 mod offcuts;
@@ -27,6 +30,8 @@ mod totals;
 
 pub use compare::{Comparison, Score};
 pub use error::{ListError, Rejection};
+pub use held::{HeldList, MaterialList, PackedMaterial, Unplaced};
+pub use lengths::Lengths;
 pub use list::List;
 pub use local::{KeptBins, LocalPlacer};
 pub use offcuts::Offcuts;

@@ -2,7 +2,9 @@
 
 use std::io::Read;
 
-use packline_formats::{DetectedFile, Grouping, InputKind, ItemReader, ReadOptions, Unit};
+use packline_formats::{
+    DetectedFile, Grouping, InputKind, ItemReader, OutputColumns, ReadOptions, Unit,
+};
 
 use crate::error::ListError;
 use crate::supply::Supply;
@@ -38,6 +40,18 @@ impl List {
         let names_materials =
             reader.materials().len() > 1 || options.materials == Some(Grouping::Apart);
         Ok(Self { name, reader, supply, names_materials })
+    }
+
+    /// The columns of the list's placements.
+    pub fn output_columns(&self) -> OutputColumns {
+        OutputColumns {
+            axes: self.supply.axes(),
+            weight: self.supply.settings.max_weight.is_some(),
+            material: self.names_materials,
+            stock: self.supply.has_stock(),
+            group: self.reader.has_groups(),
+            closed_bins: self.supply.settings.max_open_bins.is_some(),
+        }
     }
 
     /// Whether lengths are shown to people as `23 1/2"`.

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use packline_api::StockRequest;
 use packline_api::exact::{Decimal, Grid};
 use packline_formats::{Material, escape_for_spreadsheet};
+use packline_session::{PackingSettings, PlacedItem};
 
 use crate::error::ListError;
 use crate::list::List;
 use crate::local::LocalPlacer;
 use crate::stock::{StockSize, offcut_header};
+use crate::supply::Supply;
 
 /// The offcuts of a list's bins, and those of its stock that were not used.
 pub struct Offcuts {
@@ -20,6 +22,13 @@ pub struct Offcuts {
     row_by_kind: BTreeMap<[String; 4], usize>,
     pub new_count: u64,
     pub unused_count: u64,
+}
+
+/// The bins that hold the items of one material.
+pub(crate) struct MaterialBins<'a> {
+    pub material: Material,
+    pub settings: &'a PackingSettings,
+    pub items_by_bin: &'a BTreeMap<u64, Vec<(u64, PlacedItem)>>,
 }
 
 struct Row {
@@ -35,27 +44,38 @@ struct Row {
 impl Offcuts {
     /// Collects the offcuts that are at least `min`. There is a placer for each of the list's
     /// materials that has a stock, and each must have kept all its bins.
-    ///
-    /// A size of the stock that has a count and costs nothing is an earlier offcut. What is left of
-    /// it is kept, however small it is.
     pub fn after(
         list: &List,
         placers: &[Option<LocalPlacer>],
         min: Option<&[Decimal]>,
     ) -> Result<Self, ListError> {
-        let (axes, stock) = (list.supply.axes(), list.supply.stock());
+        let bins = placers.iter().enumerate().filter_map(|(position, placer)| {
+            placer.as_ref().map(|placer| MaterialBins {
+                material: list.reader.materials().get(position).cloned().unwrap_or_default(),
+                settings: placer.settings(),
+                items_by_bin: &placer.kept_bins().items_by_bin,
+            })
+        });
+        Self::of_bins(&list.supply, bins, min)
+    }
+
+    /// A size of the stock that has a count and costs nothing is an earlier offcut. What is left of
+    /// it is kept, however small it is.
+    pub(crate) fn of_bins<'a>(
+        supply: &Supply,
+        materials: impl Iterator<Item = MaterialBins<'a>>,
+        min: Option<&[Decimal]>,
+    ) -> Result<Self, ListError> {
+        let (axes, stock) = (supply.axes(), supply.stock());
         let (rows, row_by_kind) = Default::default();
         let mut offcuts = Self { axes, rows, row_by_kind, new_count: 0, unused_count: 0 };
         let (mut used, mut new_rows) = (vec![0; stock.len()], Vec::new());
-        for (position, placer) in placers.iter().enumerate() {
-            let Some(placer) = placer else { continue };
-            let of_items = list.reader.materials().get(position).cloned().unwrap_or_default();
+        for MaterialBins { material: of_items, settings, items_by_bin } in materials {
             let offered = Vec::from_iter(
                 (0..stock.len()).filter(|&at| stock[at].material.matches(&of_items)),
             );
-            let (settings, min) =
-                (placer.settings(), placer.settings().min_offcut("min_offcut", min)?);
-            for (&bin, items) in &placer.kept_bins().items_by_bin {
+            let min = settings.min_offcut("min_offcut", min)?;
+            for (&bin, items) in items_by_bin {
                 settings.check_offcuts(bin, items.len() as u64)?;
                 let index = items[0].1.placement.stock_index();
                 let size = index.map(|index| offered[index]).inspect(|&size| used[size] += 1);

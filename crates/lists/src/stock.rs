@@ -68,6 +68,11 @@ impl StockFile {
         self.sizes.iter().all(StockSize::is_offcut)
     }
 
+    /// The material of each size.
+    pub fn materials(&self) -> impl Iterator<Item = &Material> {
+        self.sizes.iter().map(|size| &size.material)
+    }
+
     /// Reads the file. A bad row is an error and is not skipped, since the list would then be
     /// packed into other stock than the user meant.
     pub fn read(bytes: impl Read, options: &ReadOptions) -> Result<Self, ReadError> {

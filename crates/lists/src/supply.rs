@@ -138,6 +138,11 @@ impl Supply {
         !self.stock.is_empty()
     }
 
+    /// The length of the names of the sizes and of their materials.
+    pub fn stock_text_bytes(&self) -> usize {
+        self.stock.iter().map(|size| size.name().len() + size.material.name().len()).sum()
+    }
+
     /// Whether only some sizes have a price. The others then cost their volume, which cannot be
     /// compared with a price.
     pub fn mixes_prices_and_volumes(&self) -> bool {
@@ -152,7 +157,7 @@ impl Supply {
     }
 
     /// Completes the user's options for reading the items with those that follow from the settings.
-    pub(crate) fn read_options(&self, user_options: ReadOptions) -> ReadOptions {
+    pub fn read_options(&self, user_options: ReadOptions) -> ReadOptions {
         let SessionRequest { algorithm, kind, rotate, support, max_weight, .. } = &self.settings;
         let algorithm_takes_rules =
             algorithm.as_deref().is_none_or(|name| name == Algorithm::Adaptive.name());

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use packline_core::packing::{Container, Offcut, Piece, Sides};
+use packline_api::Decimal;
+use packline_core::packing::{Container, Offcut, Piece};
 use packline_session::{PackingSettings, PlacedItem, StockIndex, pad_to_3d};
 
-use crate::plan::Chapter;
+use crate::plan::{Chapter, MAX_DRAWN_BINS};
 use crate::{Bin, Item, View, strip};
 
 /// The items of one bin, each with its index.
@@ -25,14 +26,16 @@ pub fn draw(
     }
 }
 
-/// Describes these bins for a [plan](crate::plan::document), which names only the offcuts that are at
-/// least `min_offcut`. The settings must not be those of a strip of boxes.
+/// Describes the first bins for a [plan](crate::plan::document), which names only the offcuts that
+/// are at least `min_offcut`. The settings must not be those of a strip of boxes.
 pub fn chapter<'a>(
     settings: &'a PackingSettings,
-    bins: impl IntoIterator<Item = &'a Items>,
-    min_offcut: Option<Sides>,
+    items_by_bin: &'a BTreeMap<u64, Vec<(u64, PlacedItem)>>,
+    min_offcut: Option<&[Decimal]>,
     view: View,
 ) -> Chapter<'a> {
+    // Boxes have no offcuts, and the caller has checked a size that the user gave.
+    let min_offcut = settings.min_offcut("min_offcut", min_offcut).ok();
     let mut parts_by_size = BTreeMap::new();
     let describe = |placed: &'a Items| {
         let placements = placed.iter().map(|(_, each)| each.placement);
@@ -53,7 +56,8 @@ pub fn chapter<'a>(
         }
         bin
     };
-    let bins = bins.into_iter().map(describe).collect();
+    let bins =
+        items_by_bin.range(..MAX_DRAWN_BINS).map(|(_, items)| &items[..]).map(describe).collect();
     Chapter { material: None, bins, gap: settings.model.rules.gap, view }
 }
 

@@ -13,6 +13,9 @@ const STYLE: &str = include_str!("plan.css");
 const WIDTH: u32 = 760;
 /// A bin with more items than this, except a roll, gets a picture but no list of steps.
 const MAX_LISTED: usize = 1000;
+/// Only the first bins of a material are drawn, so that the items of later bins need not be kept in
+/// memory.
+pub const MAX_DRAWN_BINS: u64 = 1_000;
 
 /// The bins of one material, numbered from 0 in this order.
 pub struct Chapter<'a> {
@@ -20,6 +23,31 @@ pub struct Chapter<'a> {
     pub bins: Vec<Bin<'a>>,
     pub gap: u64,
     pub view: View,
+}
+
+/// Equal bins, which share a page.
+pub struct Layout {
+    /// The positions of the bins in their chapter.
+    pub numbers: Vec<usize>,
+    /// Counts the bins in the order of the pages, as in `Sheets 2 to 4 of 7`.
+    pub heading: String,
+}
+
+/// Says what a plan lacks. `bad_rows` is the number of rows of which some or all items were not
+/// placed.
+pub fn warnings(bad_rows: u64, has_every_bin: bool) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if bad_rows > 0 {
+        let rows = text::count(bad_rows, "row");
+        warnings.push(format!(
+            "This plan lacks items from {rows} of the list, which could not be placed."
+        ));
+    }
+    if !has_every_bin {
+        warnings
+            .push(format!("This plan has only the first {MAX_DRAWN_BINS} bins of each material."));
+    }
+    warnings
 }
 
 /// Returns the HTML document. `warnings` are shown at the top, and say what the plan lacks.
@@ -41,7 +69,7 @@ pub fn document(title: &str, chapters: &[Chapter], warnings: &[String]) -> Strin
                     thead { tr { @if has_materials { th { "Material" } } th { "Stock" } th.number { "Take" } th.number { "Items" } } }
                     @for chapter in chapters { (chapter.stock_rows(has_materials)) }
                 }
-                @for chapter in chapters { (chapter.pages()) }
+                @for chapter in chapters { @for layout in chapter.layouts() { (chapter.page(&layout)) } }
             }
         }
     };
@@ -64,7 +92,7 @@ impl Chapter<'_> {
 
     /// Names a bin's stock by its id and size, or by the size alone if the id only repeats the
     /// size.
-    fn stock_name(&self, bin: &Bin) -> String {
+    pub fn stock_name(&self, bin: &Bin) -> String {
         let size = self.view.sides(&bin.sides);
         let is_only_a_size = |id: &str| {
             id.chars().all(|c| c.is_ascii_digit() || "x.".contains(c)) && id.contains('x')
@@ -89,32 +117,32 @@ impl Chapter<'_> {
         groups
     }
 
-    fn pages(&self) -> Markup {
-        let mut done = 0;
-        let page = |numbers: &Vec<usize>| {
-            done += numbers.len();
-            self.page(numbers, done - numbers.len()).0
+    /// The pages of the chapter, in their order.
+    pub fn layouts(&self) -> Vec<Layout> {
+        let (mut last, total) = (0, self.bins.len());
+        let with_heading = |numbers: Vec<usize>| {
+            let (bin, first) = (&self.bins[numbers[0]], last + 1);
+            last += numbers.len();
+            let heading = match noun(bin) {
+                noun if bin.is_roll => noun.to_owned(),
+                noun if first == last => format!("{noun} {first} of {total}"),
+                noun => format!("{noun}s {first} to {last} of {total}"),
+            };
+            Layout { numbers, heading }
         };
-        PreEscaped(self.equal_bins().iter().map(page).collect())
+        self.equal_bins().into_iter().map(with_heading).collect()
     }
 
-    /// The page of the equal bins with these `numbers`, which follows the pages of `done` bins.
-    fn page(&self, numbers: &[usize], done: usize) -> Markup {
+    fn page(&self, Layout { numbers, heading }: &Layout) -> Markup {
         let (bin, view) = (&self.bins[numbers[0]], View { width: WIDTH, ..self.view });
-        let (noun, is_sawn) = match bin.sides.len() {
-            1 => ("Bar", true),
-            2 => (if bin.is_roll { "Roll" } else { "Sheet" }, bin.cuts.is_some()),
-            _ => ("Load", false),
-        };
-        let (count, total) = (numbers.len(), self.bins.len());
+        let (count, is_sawn) = (numbers.len(), bin.sides.len() == 1 || bin.cuts.is_some());
         let offcuts = bin.offcuts.iter().map(|offcut| view.sides(&offcut.size[..bin.sides.len()]));
         html! {
-            section class=(noun.to_lowercase()) {
+            section class=(noun(bin).to_lowercase()) {
                 h2 {
                     @if let Some(material) = self.material { (material) ": " }
-                    @if bin.is_roll { (noun) }
-                    @else if count == 1 { (noun) " " (done + 1) " of " (total) }
-                    @else { (noun) "s " (done + 1) " to " (done + count) " of " (total) " " span.count { "make " (count) } }
+                    (heading)
+                    @if count > 1 { " " span.count { "make " (count) } }
                 }
                 p {
                     (self.stock_name(bin)) " · " (text::count(bin.items.len() as u64, "item"))
@@ -209,6 +237,15 @@ impl Chapter<'_> {
                 }
             }
         }
+    }
+}
+
+fn noun(bin: &Bin) -> &'static str {
+    match bin.sides.len() {
+        1 => "Bar",
+        2 if bin.is_roll => "Roll",
+        2 => "Sheet",
+        _ => "Load",
     }
 }
 

@@ -12,12 +12,13 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use packline_api::{Decimal, Duration, Kind, SessionRequest};
 use packline_core::packing::Algorithm;
-use packline_formats::{OutputColumns, OutputFormat};
-use packline_lists::{List, LocalPlacer, Offcuts, Order, Supply, pack_list, short_name};
+use packline_formats::OutputFormat;
+use packline_lists::{Lengths, List, LocalPlacer, Offcuts, Order, Supply, pack_list, short_name};
+use packline_picture::plan::MAX_DRAWN_BINS;
 use packline_remote::Connection;
 
 use self::offcuts::OffcutFile;
-use self::pictures::{MAX_DRAWN_BINS, Pictures, write_plan};
+use self::pictures::{Pictures, write_plan};
 use self::printer::Printer;
 use self::server::Server;
 use self::summary::{Part, summary_text};
@@ -28,7 +29,7 @@ use super::file_args::FileArgs;
 use super::list::{open_list, open_supply};
 use super::list_messages::reading_facts;
 use super::settings_args::SettingsArgs;
-use super::value_parsers::{Choices, Lengths};
+use super::value_parsers::Choices;
 
 const OUTPUT_FORMATS: Choices<OutputFormat> = Choices(&[
     ("csv", OutputFormat::Csv, Some("A header, then a row for each item")),
@@ -134,15 +135,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     // If more materials may follow, a local run names the materials from the start, which at worst
     // adds a needless column. On a server that would change the session's id.
     list.names_materials |= server.is_none() && list.reader.may_have_more_materials();
-    let columns = OutputColumns {
-        axes: list.supply.axes(),
-        weight: list.supply.settings.max_weight.is_some(),
-        material: list.names_materials,
-        stock: list.supply.has_stock(),
-        group: list.reader.has_groups(),
-        closed_bins: list.supply.settings.max_open_bins.is_some(),
-    };
-    let mut printer = Printer::new(input, args.output, columns)?;
+    let mut printer = Printer::new(input, args.output, list.output_columns())?;
     let is_roll = list.supply.settings.kind == Some(Kind::Strip) && list.supply.axes() == 2;
     let (parts, offcuts) = match &server {
         Some(server) => (pack_on_server(server, &mut list, args.order(), &mut printer)?, None),

@@ -7,15 +7,12 @@ use packline_api::Decimal;
 use packline_core::packing::Container;
 use packline_formats::Inches;
 use packline_lists::{KeptBins, List, LocalPlacer, short_name};
-use packline_picture::plan::{self, Chapter};
+use packline_picture::plan::{self, Chapter, MAX_DRAWN_BINS};
 use packline_picture::{View, placed};
 use packline_session::{PackingSettings, PlacedItem};
 
 use crate::cli::Failure;
 use crate::cli::console::count;
-
-/// Only the first bins are drawn, so that the items of later bins need not be kept in memory.
-pub const MAX_DRAWN_BINS: u64 = 1_000;
 
 /// The bins of one material that are to be drawn.
 pub struct Pictures<'a> {
@@ -65,10 +62,8 @@ impl<'a> Pictures<'a> {
     }
 
     fn chapter(&self, min_offcut: Option<&[Decimal]>) -> Chapter<'_> {
-        // Boxes have no offcuts, and a size that the user gave has been checked.
-        let min_offcut = self.settings.min_offcut("min_offcut", min_offcut).ok();
-        let bins = self.drawn_bins().map(|(_, items)| &items[..]);
-        let chapter = placed::chapter(self.settings, bins, min_offcut, self.view());
+        let items_by_bin = &self.bins.items_by_bin;
+        let chapter = placed::chapter(self.settings, items_by_bin, min_offcut, self.view());
         Chapter { material: self.material.as_deref(), ..chapter }
     }
 
@@ -89,17 +84,7 @@ pub fn write_plan(
     min_offcut: Option<&[Decimal]>,
     bad_rows: u64,
 ) -> Result<(), Failure> {
-    let mut warnings = Vec::new();
-    if bad_rows > 0 {
-        warnings.push(format!(
-            "This plan lacks items from {} of the list, which could not be placed.",
-            count(bad_rows, "row")
-        ));
-    }
-    if materials.iter().any(|pictures| !pictures.has_every_bin()) {
-        warnings
-            .push(format!("This plan has only the first {MAX_DRAWN_BINS} bins of each material."));
-    }
+    let warnings = plan::warnings(bad_rows, materials.iter().all(Pictures::has_every_bin));
     let chapters: Vec<_> = materials.iter().map(|pictures| pictures.chapter(min_offcut)).collect();
     let document = plan::document(title, &chapters, &warnings);
     fs::write(path, document).map_err(|error| Failure::writing(path, &error))

@@ -1,7 +1,7 @@
 //! Reads a list from a file that the client sends, with the readers of `packline pack`.
 
-mod answer;
-mod query;
+pub mod answer;
+pub mod query;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
@@ -16,7 +16,7 @@ use utoipa_axum::routes;
 use super::body::FileBody;
 use super::pages::JsonText;
 use super::params::parse_query_with_lists;
-use super::{Action, AppState, Problem, Result, Routes};
+use super::{Action, App, AppState, Problem, Result, Routes};
 use crate::fairness::Holder;
 
 /// How long one file may keep its turn.
@@ -49,14 +49,24 @@ async fn read_list(
     let (others, [ignore_column]) = parse_query_with_lists(&uri, ["ignore_column"])?;
     let query = ReadQuery { ignore_column, ..others };
     let options = query::read_options(&query)?;
-    let _turn = app.engine.lanes().files.take(holder).await;
-    let read = || {
-        let options = ReadOptions { limits: Limits::for_a_server(MAX_TIME), ..options };
+    let read = |limits| {
+        let options = ReadOptions { limits, ..options };
         JsonText::of(&answer::read(&HeldFile::whole(bytes), options, &query)?)
     };
-    let answer = tokio::task::block_in_place(|| catch_unwind(AssertUnwindSafe(read)))
-        .unwrap_or_else(|_| Err(Problem::internal("a reader of files failed")))?;
+    let answer = with_turn_to_read(&app, holder, read).await?;
     // Nothing was stored, so an answer for which there is no room can be refused.
     app.large_bodies.check_answers(holder, answer.as_ref().len())?;
     Ok(answer)
+}
+
+/// Waits for a turn, and calls `read` off the threads that serve HTTP, with the limits to keep.
+pub async fn with_turn_to_read<T>(
+    app: &App,
+    holder: Holder,
+    read: impl FnOnce(Limits) -> Result<T>,
+) -> Result<T> {
+    let _turn = app.engine.lanes().files.take(holder).await;
+    let read = || read(Limits::for_a_server(MAX_TIME));
+    tokio::task::block_in_place(|| catch_unwind(AssertUnwindSafe(read)))
+        .unwrap_or_else(|_| Err(Problem::internal("a reader of files failed")))
 }

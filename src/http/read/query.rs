@@ -59,7 +59,7 @@ pub fn read_options(query: &ReadQuery) -> Result<ReadOptions> {
     })
 }
 
-fn parse<T, E: Display>(
+pub fn parse<T, E: Display>(
     name: &str,
     text: &Option<String>,
     parser: impl Fn(&str) -> std::result::Result<T, E>,
