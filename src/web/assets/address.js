@@ -1,10 +1,12 @@
-// The page's addresses: `#/`, `#/sessions/ID` and `#/sessions/ID/jobs/INDEX`. Searches and filters
-// follow a `?`, so that they survive Back and a reload, and can be sent to a colleague.
+// The page's addresses: `#/`, `#/pack`, `#/sessions/ID` and `#/sessions/ID/jobs/INDEX`. Searches and
+// filters follow a `?`, so that they survive Back and a reload, and can be sent to a colleague.
 
 import { visitId } from "./visit.js";
 
 /** This is the longest that an id or an owner can be. */
 export const MAX_FILTER_LENGTH = 255;
+
+export const LIST_ADDRESS = "#/pack";
 
 /** The session, the job and the filters that the address names. */
 export function currentAddress() {

@@ -25,7 +25,7 @@ export class Problem extends Error {
 }
 
 /** @returns {never} */
-function throwNoAnswer() {
+export function throwNoAnswer() {
   throw new Problem(0, { detail: "The server does not answer." });
 }
 
@@ -51,7 +51,7 @@ export const messageOf = (error) => (error instanceof Error ? error.message : St
 /** @param {number} ms */
 export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-/** @typedef {Record<string, string | number | null | undefined>} Query */
+/** @typedef {Record<string, string | string[] | number | null | undefined>} Query */
 
 /** @param {string} id */
 export const sessionPath = (id) => `sessions/${encodeURIComponent(id)}`;
@@ -60,7 +60,7 @@ export const sessionPath = (id) => `sessions/${encodeURIComponent(id)}`;
  * @typedef {object} Options
  * @property {string} [method]
  * @property {Query} [query]
- * @property {unknown} [body]
+ * @property {unknown} [body] a `Blob` is sent as it is, and anything else as JSON
  * @property {AbortSignal} [signal] replaces the default timeout
  * @property {string} [secret] a token to send instead of the signed-in user's
  */
@@ -69,9 +69,11 @@ export const sessionPath = (id) => `sessions/${encodeURIComponent(id)}`;
 export async function request(path, { method = "GET", query = {}, body, signal, secret }) {
   const url = new URL(`v1/${path}`, document.baseURI);
   for (const [name, value] of Object.entries(query)) {
-    if (value != null && value !== "") url.searchParams.set(name, String(value));
+    for (const each of [value].flat())
+      if (each != null && each !== "") url.searchParams.append(name, String(each));
   }
-  const headers = new Headers(body === undefined ? {} : { "Content-Type": "application/json" });
+  const type = body instanceof Blob ? "application/octet-stream" : "application/json";
+  const headers = new Headers(body === undefined ? {} : { "Content-Type": type });
   const bearer = secret ?? token();
   if (bearer !== null) headers.set("Authorization", `Bearer ${bearer}`);
 
@@ -79,7 +81,7 @@ export async function request(path, { method = "GET", query = {}, body, signal, 
   const response = await fetch(url, {
     method,
     headers,
-    body: JSON.stringify(body),
+    body: body instanceof Blob ? body : JSON.stringify(body),
     cache: "no-store",
     signal: AbortSignal.any([visit, signal ?? AbortSignal.timeout(TIMEOUT_MS)]),
   }).catch(throwNoAnswer);

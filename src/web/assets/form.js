@@ -4,7 +4,7 @@ import { currentAddress } from "./address.js";
 import { createDialog, openDialog, viewSignal } from "./dialog.js";
 import { h, patch } from "./dom.js";
 import { bodyOf, grid } from "./fields.js";
-import { explain } from "./refusals.js";
+import { explain, markAtFault } from "./refusals.js";
 import { EarlierTryStored, mayBeStored, saveOnce } from "./saves.js";
 import { persistentToast, toast } from "./toasts.js";
 import { visitSignal } from "./visit.js";
@@ -38,7 +38,7 @@ export function openForm({ title, verb, fields = [], content, danger, className 
   const back = button("Back", () => dialog.close());
   const element = h(
     "form",
-    { onsubmit, oninput: ({ target }) => markAtFault(/** @type {Element} */ (target), false) },
+    { onsubmit, oninput: ({ target }) => markAtFault(/** @type {Element} */ (target), null) },
     ...(content ?? [grid(currentFields())]),
     h("footer", {}, message, back, submit),
   );
@@ -49,13 +49,6 @@ export function openForm({ title, verb, fields = [], content, danger, className 
     const closed = new AbortController();
     dialog.addEventListener("close", () => closed.abort(), { once: true });
     form.whileOpen?.(closed.signal, dialog);
-  }
-
-  /** @param {Element} input @param {boolean} isAtFault */
-  function markAtFault(input, isAtFault) {
-    input.ariaInvalid = isAtFault ? "true" : null;
-    if (isAtFault) input.setAttribute("aria-describedby", message.id);
-    else input.removeAttribute("aria-describedby");
   }
 
   /**
@@ -85,7 +78,7 @@ export function openForm({ title, verb, fields = [], content, danger, className 
     }
     showMessage("refusal", text, form.advise?.(error));
     if (!input) return;
-    markAtFault(input, true);
+    markAtFault(input, message);
     input.focus();
   }
 
@@ -96,7 +89,7 @@ export function openForm({ title, verb, fields = [], content, danger, className 
     const visit = visitSignal();
     Object.assign(submit, { ariaDisabled: "true", textContent: "Saving…" });
     patch(message);
-    for (const { input } of currentFields()) markAtFault(input, false);
+    for (const { input } of currentFields()) markAtFault(input, null);
     try {
       const body = bodyOf(currentFields());
       const { text, hadEffect, isRepeat } = await saveOnce(subject, (attempt) =>

@@ -17,6 +17,9 @@ export const percent = (share) => `${(share * 100).toFixed(1)}%`;
 /** @param {number} value @param {string} noun */
 export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 
+/** @param {string} text */
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
 /**
  * Adds a capital letter and a full stop. The settings `m` and `p` stay in lower case.
  * @param {string} text

@@ -1,12 +1,19 @@
 // Chooses the view from the address and the user's access rights.
 
-import { setAccess } from "./access.js";
-import { currentAddress, claimAddress, clearAddress, releaseAddress } from "./address.js";
+import { may, setAccess } from "./access.js";
+import {
+  currentAddress,
+  claimAddress,
+  clearAddress,
+  LIST_ADDRESS,
+  releaseAddress,
+} from "./address.js";
 import { get } from "./api.js";
 import { clearConnection } from "./connection.js";
 import { closeDialogs } from "./dialog.js";
 import { byId, h, patch } from "./dom.js";
 import { keepFocusWithin } from "./focus.js";
+import { LIST_TITLE, listView } from "./list/view.js";
 import { makeRefresher } from "./live.js";
 import { sessionView } from "./session.js";
 import { sessionsView } from "./sessions.js";
@@ -52,7 +59,8 @@ function route() {
     const id = (sessionShown = currentAddress().session);
     setAccess(access);
     showAccess(access);
-    show(id ?? "Sessions", id ? sessionView(id, signal) : sessionsView(signal));
+    if (location.hash === LIST_ADDRESS) show(LIST_TITLE, listView());
+    else show(id ?? "Sessions", id ? sessionView(id, signal) : sessionsView(signal));
   }, loadingSignal);
 }
 
@@ -77,6 +85,7 @@ function showAccess({ name, role, anonymous }) {
     signOut();
   };
   const leave = button("Sign out", signOutEverywhere, "small");
+  byId("list-link").hidden = !may("submit");
   patch(byId("access"), ...(anonymous ? [] : [...who, leave]));
 }
 
@@ -87,6 +96,7 @@ function clearPage() {
   clearToasts();
   clearConnection();
   byId("access").replaceChildren();
+  byId("list-link").hidden = true;
   byId("main").replaceChildren();
   document.title = "Packline";
 }

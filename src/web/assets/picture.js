@@ -6,6 +6,10 @@ import { h } from "./dom.js";
 
 /** @import { Query } from "./api.js" */
 
+/** @param {string} text a picture from the server */
+export const parseSvg = (text) =>
+  new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
+
 /** @param {(index: number) => void} [pick] called with the item or job that is clicked */
 export function picture(pick) {
   const element = h("div", pick ? "picture pickable" : "picture");
@@ -31,7 +35,7 @@ export function picture(pick) {
     if (asked === shown) return;
     const text = await getText(path, { ...query, width });
     if (asked !== wanted) return;
-    element.replaceChildren(new DOMParser().parseFromString(text, "image/svg+xml").documentElement);
+    element.replaceChildren(parseSvg(text));
     shown = asked;
   }
 

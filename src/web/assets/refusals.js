@@ -55,3 +55,10 @@ export function explain(error, fields, session) {
     input: field === undefined ? undefined : inputAt(fields, field),
   };
 }
+
+/** @param {Element} input @param {Element | null} message says what is wrong; null removes the mark */
+export function markAtFault(input, message) {
+  input.ariaInvalid = message && "true";
+  if (message) input.setAttribute("aria-describedby", message.id);
+  else input.removeAttribute("aria-describedby");
+}

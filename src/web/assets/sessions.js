@@ -1,7 +1,7 @@
 // The list of sessions.
 
 import { ifAllowed, may } from "./access.js";
-import { addressOf } from "./address.js";
+import { addressOf, LIST_ADDRESS } from "./address.js";
 import { getPage } from "./api.js";
 import { h } from "./dom.js";
 import * as format from "./format.js";
@@ -135,6 +135,13 @@ function welcome() {
       "A session is a container and an algorithm. Send it items or jobs, and each gets its place at once.",
     ),
     button("Create the first session", openNewSession, "primary"),
+    h(
+      "p",
+      "muted",
+      "If you have a spreadsheet of parts, ",
+      h("a", { href: LIST_ADDRESS }, "pack it as a list"),
+      ".",
+    ),
     h("p", "muted", "Or from a terminal, adding an Authorization header if the server has tokens:"),
     h("pre", { tabIndex: 0 }, commands.join("\n")),
     h(
