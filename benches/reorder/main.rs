@@ -5,6 +5,9 @@
 //! cargo bench --no-default-features --bench reorder                      # time and memory
 //! cargo bench --no-default-features --bench reorder -- --costliest       # the slowest lists known
 //! cargo bench --no-default-features --bench reorder -- --carts           # choices of carton
+//! cargo bench --no-default-features --bench reorder -- --tight           # short lists that only just fit
+//! cargo bench --no-default-features --bench reorder -- --rolls           # the length of a roll
+//! cargo bench --no-default-features --bench reorder -- --lengths COUNT   # long lists of lengths
 //! ```
 //!
 //! FOLDER holds the `.jsonl` files of instances. Every placement is checked. With `--hold` the
@@ -19,8 +22,11 @@ mod costliest;
 #[path = "../packing_common/instances.rs"]
 #[allow(dead_code, reason = "the other benchmarks use the rest")]
 mod instances;
+mod lengths;
 #[path = "../packing_common/memory.rs"]
 mod memory;
+mod rolls;
+mod tight;
 
 use std::path::Path;
 use std::process::Command;
@@ -50,14 +56,18 @@ fn main() -> BenchResult<()> {
             cost::run(case.parse()?, count.parse()?)
         }
         Some([flag]) if flag == carts::FLAG => carts::report(),
+        Some([flag]) if flag == tight::FLAG => tight::report(),
+        Some([flag]) if flag == rolls::FLAG => rolls::report(),
+        Some([flag, print]) if flag == rolls::FLAG && print == rolls::PRINT_FLAG => {
+            rolls::print_lists();
+            Ok(())
+        }
+        Some([flag, count]) if flag == lengths::FLAG => lengths::report(count.parse()?),
         Some([flag]) if flag == costliest::FLAG => costliest::report(),
         Some([flag, case]) if flag == costliest::FLAG => costliest::run(case.parse()?),
         Some([folder]) => report_bins(folder.as_ref(), false),
         Some([folder, flag]) if flag == "--hold" => report_bins(folder.as_ref(), true),
-        Some(_) => {
-            Err("give a folder of instances and perhaps --hold, or --costliest, --carts or nothing"
-                .into())
-        }
+        Some(_) => Err("give one of the arguments that benches/reorder/main.rs lists".into()),
     }
 }
 

@@ -19,7 +19,7 @@ ItemOrder {
 }
 
 /// An item to place.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"id": "logo", "size": [200, 180]})))]
 pub struct ItemRequest {

@@ -6,12 +6,14 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use packline_api::{ItemRequest, ItemView, SessionRequest};
-use packline_core::packing::{Item, Packer, Reordered};
+use packline_core::packing::{Item, Packer};
 use packline_session::{PackingSettings, PlacedItem, RequestRefusal};
 
 use crate::early_items::EarlyItems;
 use crate::error::ListError;
-use crate::placer::{ListedItem, Origin, Placer, Results};
+use crate::gathered::ListedItem;
+use crate::origin::Origin;
+use crate::placer::{Placer, Results};
 use crate::totals::Totals;
 
 pub struct LocalPlacer {
@@ -79,16 +81,6 @@ impl LocalPlacer {
         Ok(self.record(PlacedItem::new(request, item, placement)))
     }
 
-    fn place_together(&mut self, items: &[Item], on_progress: &mut dyn FnMut(f32)) -> Reordered {
-        let plan = self.packer.plan_reorder(items, |done| {
-            on_progress(done);
-            ControlFlow::Continue(())
-        });
-        let reordered;
-        (self.packer, reordered) = plan.expect("the callback never cancels").into_parts();
-        reordered
-    }
-
     fn record(&mut self, placed: PlacedItem) -> ItemView {
         let view = self.settings.item_view(self.placed_count, &placed);
         self.placed_count += 1;
@@ -118,29 +110,37 @@ impl<E> Placer<E> for LocalPlacer {
     }
 
     fn reorder(&mut self, list: &[ListedItem], results: &mut Results<E>) -> Result<(), E> {
-        let (mut valid, mut items) = (Vec::new(), Vec::new());
-        for listed @ (origin, request) in list {
-            match self.admit(request) {
-                Ok(item) => {
-                    valid.push(listed);
-                    items.push(item);
+        let mut valid = Vec::with_capacity(list.len());
+        for listed in list {
+            match self.admit(&listed.request()) {
+                Ok(_) => valid.push(listed),
+                Err(refusal) => results.rejected(listed.origin, refusal),
+            }
+        }
+        // Converting an item again takes less than keeping a million of them.
+        let item_of = |settings: &PackingSettings, request: &ItemRequest| {
+            settings.item(request).expect("the request was admitted")
+        };
+        results.observer.search_started(valid.len());
+        let items = valid.iter().map(|listed| item_of(&self.settings, &listed.request()));
+        let outcomes = self.packer.reorder_iter(items, |done| {
+            results.observer.search_progress(done);
+            ControlFlow::Continue(())
+        });
+        for (index, result) in outcomes.expect("the callback never cancels") {
+            let (origin, request) = (valid[index].origin, &*valid[index].request());
+            match result {
+                Ok(placement) => {
+                    let placed =
+                        PlacedItem::new(request, item_of(&self.settings, request), placement);
+                    results.placed(origin, &self.record(placed))?;
                 }
-                Err(refusal) => results.rejected(*origin, refusal),
+                Err(refusal) => {
+                    results.rejected(origin, self.settings.explain_refusal(request, refusal))
+                }
             }
         }
-        results.observer.search_started(items.len());
-        let reordered =
-            self.place_together(&items, &mut |done| results.observer.search_progress(done));
-        for ((origin, request), result) in valid.iter().zip(reordered.results()) {
-            if let Err(refusal) = *result {
-                results.rejected(*origin, self.settings.explain_refusal(request, refusal));
-            }
-        }
-        reordered.placed().try_for_each(|(index, placement)| {
-            let (origin, request) = valid[index];
-            let placed = PlacedItem::new(request, items[index], placement);
-            results.placed(*origin, &self.record(placed))
-        })
+        Ok(())
     }
 
     fn totals(&self) -> Result<Totals, E> {

@@ -1,14 +1,13 @@
 //! Hands the items of each row to the placer of the row's material.
 
-use std::iter::repeat_n;
-use std::rc::Rc;
-
 use packline_api::SessionRequest;
 use packline_formats::{Doubt, Material, ReadError, Row};
 
 use crate::error::ListError;
+use crate::gathered::Gathered;
 use crate::list::List;
-use crate::placer::{ListedItem, Observer, Origin, Placer, Results};
+use crate::origin::Origin;
+use crate::placer::{Observer, Placer, Results};
 use crate::supply::{Supply, material_name};
 use crate::totals::MaterialSummary;
 
@@ -39,9 +38,7 @@ pub struct ListPacker<'a, P, E> {
     placers: Vec<Option<P>>,
     results: Results<'a, E>,
     row_count: u64,
-    /// The items of each material that wait to be reordered, and their total number.
-    gathered: Vec<Vec<ListedItem>>,
-    gathered_count: u64,
+    gathered: Gathered,
 }
 
 impl<'a, P: Placer<E>, E: From<ListError>> ListPacker<'a, P, E> {
@@ -65,8 +62,7 @@ impl<'a, P: Placer<E>, E: From<ListError>> ListPacker<'a, P, E> {
             placers: Vec::new(),
             results: Results { observer, names_materials, summaries: Vec::new() },
             row_count: 0,
-            gathered: Vec::new(),
-            gathered_count: 0,
+            gathered: Gathered::default(),
         };
         packer.create_missing_placers(materials, count)?;
         Ok(packer)
@@ -103,17 +99,10 @@ impl<'a, P: Placer<E>, E: From<ListError>> ListPacker<'a, P, E> {
             (Order::AsListed, None) => {
                 (0..quantity).for_each(|_| self.results.rejected_for_no_stock(origin))
             }
-            (Order::Reordered, _) => {
-                self.gathered_count = self.gathered_count.saturating_add(quantity);
-                if self.gathered_count > MAX_REORDERED_ITEMS {
-                    return Err(
-                        ListError::TooLongToReorder { line, limit: MAX_REORDERED_ITEMS }.into()
-                    );
-                }
-                self.gathered.resize(self.gathered.len().max(material + 1), Vec::new());
-                self.gathered[material]
-                    .extend(repeat_n((origin, Rc::new(item)), quantity as usize));
+            (Order::Reordered, _) if quantity > MAX_REORDERED_ITEMS - self.gathered.count => {
+                return Err(ListError::TooLongToReorder { line, limit: MAX_REORDERED_ITEMS }.into());
             }
+            (Order::Reordered, _) => self.gathered.add(origin, item, quantity),
         }
         Ok(())
     }
@@ -138,11 +127,11 @@ impl<'a, P: Placer<E>, E: From<ListError>> ListPacker<'a, P, E> {
     }
 
     fn reorder_gathered(&mut self) -> Result<(), E> {
-        for (placer, items) in self.placers.iter_mut().zip(&self.gathered) {
+        for (placer, items) in self.placers.iter_mut().zip(&self.gathered.by_material) {
             match placer {
                 Some(placer) => placer.reorder(items, &mut self.results)?,
                 None => {
-                    items.iter().for_each(|(origin, _)| self.results.rejected_for_no_stock(*origin))
+                    items.iter().for_each(|item| self.results.rejected_for_no_stock(item.origin))
                 }
             }
         }

@@ -1,27 +1,13 @@
 //! What a caller plugs into the packing of a list: a placer for each material, and an observer of
 //! the results. In both traits, `E` is the caller's error type.
 
-use std::rc::Rc;
-
 use packline_api::{ItemRequest, ItemView};
 use packline_formats::Problem;
 
 use crate::error::Rejection;
+use crate::gathered::ListedItem;
+use crate::origin::Origin;
 use crate::totals::{MaterialSummary, Totals};
-
-/// Where an item is in the list.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Origin {
-    /// The row's number among the rows that have items, counted from 0. One line of JSON may hold
-    /// many rows.
-    pub row: u64,
-    pub line: u64,
-    /// The index of the item's material among the list's materials.
-    pub material: usize,
-}
-
-/// An item of a list that is reordered. The items of one row share their request.
-pub type ListedItem = (Origin, Rc<ItemRequest>);
 
 /// Places the items of one material, in this process or on a server.
 pub trait Placer<E> {

@@ -150,8 +150,8 @@ impl Placer<Failure> for RemotePlacer {
         results.observer.search_started(list.len());
         for batch_number in 0..batch_count {
             results.observer.search_progress(batch_number as f32 / batch_count as f32);
-            for (origin, item) in list.iter().skip(batch_number).step_by(batch_count) {
-                self.add_to_batch(*origin, item);
+            for item in list.iter().skip(batch_number).step_by(batch_count) {
+                self.add_to_batch(item.origin, &item.request());
             }
             self.send_batch(true, results)?;
         }

@@ -9,7 +9,7 @@ use super::{Container, PackerSettings};
 const MAX_TOTAL_COST: u64 = i64::MAX as u64;
 
 /// One size of the stock, and how many bins of that size are left.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Supply {
     /// The sides of a bin within its trim, grown by the gap.
     pub size: Triple,
@@ -63,6 +63,10 @@ impl Inventory {
             bins_left: settings.rules.max_bins.unwrap_or(u64::MAX),
             cost: 0,
         }
+    }
+
+    pub fn of_one_size(supply: Supply, bins_left: u64) -> Self {
+        Self { supplies: vec![supply], bins_left, cost: 0 }
     }
 
     pub fn supplies(&self) -> &[Supply] {

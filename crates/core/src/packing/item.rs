@@ -1,6 +1,6 @@
 //! An item to pack, as the caller gives it and as the algorithms see it.
 
-use super::geometry::Triple;
+use super::geometry::{Triple, fits, volume};
 use super::{Rotate, Sides};
 
 /// Something to pack.
@@ -111,6 +111,27 @@ impl AdmittedItem {
     /// The item's size in each distinct orientation that is allowed and fits in the container.
     pub fn orientations(&self) -> &[Triple] {
         &self.orientations[..self.orientation_count]
+    }
+
+    /// The gap is not added along z, so even the volume depends on the orientation.
+    pub fn least_volume(&self) -> u128 {
+        self.orientations().iter().map(|&size| volume(size)).min().unwrap_or(0)
+    }
+
+    /// Returns the item with only the orientations that fit `room`, of which there must be one.
+    pub fn within(&self, room: Triple) -> Self {
+        let mut within = Self { orientation_count: 0, ..*self };
+        let fitting = self.orientations().iter().filter(|&&size| fits(size, room));
+        fitting.for_each(|&size| within.add_orientation(size));
+        within
+    }
+
+    /// Whether the two items can take each other's places, loads aside.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let (own, others) = (self.orientations(), other.orientations());
+        self.weight == other.weight
+            && own.len() == others.len()
+            && own.iter().all(|size| others.contains(size))
     }
 
     /// The first orientation in which no side is over `1/m` of the container's. The classic

@@ -61,6 +61,11 @@ impl<const D: usize> RecentItems<D> {
         fitting.count_ones() as f32 * self.share_of_one
     }
 
+    /// Whether the newest item had this volume, and so probably the same size.
+    pub fn was_last(&self, volume: f32) -> bool {
+        self.volumes[self.seen.wrapping_sub(1) % REMEMBERED] == volume
+    }
+
     /// The mean volume of the recent items, as a share of a bin's volume. An item of this volume is
     /// called *typical*.
     pub fn mean_volume(&self) -> f32 {

@@ -109,8 +109,7 @@ impl CostBound {
     }
 
     fn shifted_volume(&self, item: &AdmittedItem) -> u128 {
-        let volumes = item.orientations().iter().map(|&size| volume(size));
-        volumes.min().unwrap_or(0) >> self.dropped_bits
+        item.least_volume() >> self.dropped_bits
     }
 
     /// Returns the cost of the cheapest bin that holds `item`, and the least that the item pays

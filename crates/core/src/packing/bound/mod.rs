@@ -9,7 +9,7 @@ pub use used::UsedBound;
 
 use super::admission::Admission;
 use super::highest::Highest;
-use super::inventory::Inventory;
+use super::inventory::{Inventory, Supply};
 use super::item::AdmittedItem;
 
 /// A lower bound on what the packer minimises: the cost with a stock, and otherwise `used`.
@@ -28,6 +28,12 @@ impl LowerBound {
             None => Self::Used(UsedBound::new(container, rules, highest)),
             Some(stock) => Self::Cost(CostBound::new(&container, stock.supplies(), highest)),
         }
+    }
+
+    /// A bound on the bins of one size of the stock, for items that all fit that size.
+    pub fn of_one_size(admission: &Admission, supply: &Supply) -> Self {
+        let container = admission.grown_container().resized(supply.size);
+        Self::Used(UsedBound::new(container, admission.rule_set().clone(), Highest::new(false)))
     }
 
     pub fn add(&mut self, item: &AdmittedItem) {

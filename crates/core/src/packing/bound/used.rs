@@ -3,7 +3,7 @@
 use super::dual_feasible::{ONE, transform};
 use crate::packing::Container;
 use crate::packing::exact_sum::ExactSum;
-use crate::packing::geometry::{Triple, X, Y, Z, volume};
+use crate::packing::geometry::{Triple, X, Y, Z};
 use crate::packing::highest::Highest;
 use crate::packing::item::AdmittedItem;
 use crate::packing::rules::{ItemTotals, RuleSet};
@@ -60,7 +60,7 @@ impl UsedBound {
 
     pub fn add(&mut self, item: &AdmittedItem) {
         let (sizes, bin_sides) = (item.orientations(), self.container.bounded_sides());
-        let (volume, used) = self.least_volume_and_used(sizes);
+        let (volume, used) = self.least_volume_and_used(item);
         self.volume.add(volume);
         self.totals.add(item);
         if self.container.is_strip() {
@@ -80,7 +80,7 @@ impl UsedBound {
     }
 
     pub fn remove(&mut self, item: &AdmittedItem) {
-        let (volume, used) = self.least_volume_and_used(item.orientations());
+        let (volume, used) = self.least_volume_and_used(item);
         self.volume.subtract(volume);
         self.totals.remove(item);
         if self.container.is_strip() {
@@ -104,11 +104,9 @@ impl UsedBound {
         (numbers.len() == self.sums.len()).then(|| self.sums = numbers.collect())
     }
 
-    /// The gap is not added along z, so even the plain volume depends on the orientation.
-    fn least_volume_and_used(&self, sizes: &[Triple]) -> (u128, u64) {
-        let volume = sizes.iter().map(|&size| volume(size)).min();
-        let used = sizes.iter().map(|&size| self.container.used_by(size)).min();
-        (volume.unwrap_or(0), used.unwrap_or(0))
+    fn least_volume_and_used(&self, item: &AdmittedItem) -> (u128, u64) {
+        let used = item.orientations().iter().map(|&size| self.container.used_by(size)).min();
+        (item.least_volume(), used.unwrap_or(0))
     }
 
     fn allocate_sums(&mut self) {

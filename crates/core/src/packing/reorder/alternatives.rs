@@ -7,14 +7,13 @@
 use super::assortments::{self, Assortment};
 use super::budget::search_work;
 use super::list::List;
+use super::repackable::Repackable;
 use super::trial::Trial;
 use super::{best_trial, improve, orders};
 use crate::packing::bound::LowerBound;
-use crate::packing::geometry::Spot;
 use crate::packing::inventory::Inventory;
 use crate::packing::rules::{Stock, StockIndex, StockList};
-use crate::packing::strategy::Decision;
-use crate::packing::{Container, Item, Packer, PackerSettings, PlacedBy};
+use crate::packing::{Container, Item, Packer, PackerSettings};
 
 /// The search in one [`Assortment`] may take this much work, about 20 ms, or the usual work of a
 /// search if that is more.
@@ -51,15 +50,18 @@ pub fn without_limit(before: &Packer, list: &List, best: &Trial) -> Option<Trial
     if !rules.allow_bins(least_used) {
         return None;
     }
-    let found = repackable
-        .pack(settings, &sizes, |packer, list, given| Some(best_trial(packer, list, given)))?;
-    repackable.to_trial(&found, &sizes).filter(|trial| trial.rank() <= best.rank())
+    let search = |packer: &Packer, list: &List, given| Some(best_trial(packer, list, given));
+    pack_again(&repackable, settings, &sizes, search).filter(|trial| trial.rank() <= best.rank())
 }
 
-/// Returns a better packing into one of the cheaper [`assortments`], or else `best`.
+/// Returns a better packing into one of the cheaper [`assortments`], or else `best`. It leaves a
+/// [short](super::short) list to its own search.
 pub fn with_fewer_sizes(before: &Packer, list: &List, mut best: Trial) -> Trial {
     let Some(stock) = before.inventory().filter(|_| !best.is_optimal()) else { return best };
     let repackable = Repackable::of(before, list, &best);
+    if repackable.indexes.len() <= assortments::MAX_SHORT_LIST {
+        return best;
+    }
     let cost_to_beat = |best: &Trial| match best.packer.inventory().map(Inventory::cost) {
         Some(cost) if best.left_out.is_empty() => u128::from(cost - stock.cost()),
         _ => u128::MAX,
@@ -88,8 +90,7 @@ pub fn with_fewer_sizes(before: &Packer, list: &List, mut best: Trial) -> Trial 
             })
         };
         let sizes: Vec<_> = sizes.into_iter().map(|(size, count)| (size, Some(count))).collect();
-        let found = repackable.pack(before.settings().clone(), &sizes, search);
-        let found = found.and_then(|found| repackable.to_trial(&found, &sizes));
+        let found = pack_again(&repackable, before.settings().clone(), &sizes, search);
         best = found.filter(|found| found.rank() < best.rank()).unwrap_or(best);
     }
     best
@@ -98,64 +99,29 @@ pub fn with_fewer_sizes(before: &Packer, list: &List, mut best: Trial) -> Trial 
 /// Some sizes of the packer's stock, each with a count.
 type CountedSizes = [(StockIndex, Option<u64>)];
 
-/// The items of a trial that are left out or in new bins, and so can be packed again.
-struct Repackable<'a> {
-    before: &'a Packer,
-    list: &'a List<'a>,
-    in_old_bins: Vec<(usize, Decision)>,
-    /// The items' indexes in `list`, in ascending order.
-    indexes: Vec<usize>,
-}
-
-impl<'a> Repackable<'a> {
-    fn of(before: &'a Packer, list: &'a List<'a>, trial: &Trial) -> Self {
-        let first_new_bin = before.next_bin();
-        let (in_old_bins, in_new_bins): (Vec<_>, Vec<_>) = trial
-            .placed
-            .iter()
-            .partition(|(_, decision)| (decision.spot.bin as u64) < first_new_bin);
-        let mut indexes = trial.left_out.clone();
-        indexes.extend(in_new_bins.into_iter().map(|(index, _)| index));
-        indexes.sort_unstable();
-        Self { before, list, in_old_bins, indexes }
+/// Calls `search` to pack the pieces into an empty packer, starting from a trial of their given
+/// order. If `settings` has a stock, it is reduced to `sizes`. Returns `None` unless every piece is
+/// placed, and the real settings allow the result.
+fn pack_again(
+    repackable: &Repackable,
+    mut settings: PackerSettings,
+    sizes: &CountedSizes,
+    search: impl FnOnce(&Packer, &List, Trial) -> Option<Trial>,
+) -> Option<Trial> {
+    if let Some(stock) = &mut settings.stock {
+        let recounted = |&(index, count)| stock.sizes()[usize::from(index)].recounted(count);
+        *stock = StockList::new(&sizes.iter().map(recounted).collect::<Vec<Stock>>()).ok()?;
+        settings.container = Container::Bins(stock.envelope());
     }
-
-    /// Calls `search` to pack the items into an empty packer, starting from a trial of their given
-    /// order. If `settings` has a stock, it is reduced to `sizes`. Returns `None` unless every item
-    /// is placed.
-    fn pack(
-        &self,
-        mut settings: PackerSettings,
-        sizes: &CountedSizes,
-        search: impl FnOnce(&Packer, &List, Trial) -> Option<Trial>,
-    ) -> Option<Vec<(usize, Decision)>> {
-        if let Some(stock) = &mut settings.stock {
-            let recounted = |&(index, count)| stock.sizes()[usize::from(index)].recounted(count);
-            *stock = StockList::new(&sizes.iter().map(recounted).collect::<Vec<Stock>>()).ok()?;
-            settings.container = Container::Bins(stock.envelope());
-        }
-        let packer = Packer::with_settings(settings).ok()?;
-        let items: Vec<Item> = self.indexes.iter().map(|&index| self.list.items[index]).collect();
-        let list = List::new(&packer, &items, self.list.budget);
-        let order: Vec<_> = list.admitted().map(|(index, _)| index).collect();
-        let given = Trial::new(&packer, &list).filter(|_| order.len() == items.len())?;
-        let found = search(&packer, &list, given.place(&list, &order)?)?;
-        found.left_out.is_empty().then_some(found.placed)
+    let (packer, Repackable { list, indexes, .. }) =
+        (Packer::with_settings(settings).ok()?, repackable);
+    let items: Vec<Item> = indexes.iter().map(|&index| list.items[index]).collect();
+    let list = List::new(&packer, &items, list.budget);
+    let order: Vec<_> = list.admitted().map(|(index, _)| index).collect();
+    let given = Trial::new(&packer, &list).filter(|_| order.len() == items.len())?;
+    let Trial { mut placed, left_out, .. } = search(&packer, &list, given.place(&list, &order)?)?;
+    for (_, decision) in &mut placed {
+        decision.stock = decision.stock.map(|size| sizes[usize::from(size)].0);
     }
-
-    /// Makes a trial of what [`pack`](Self::pack) has found. Returns `None` if the real settings do
-    /// not allow it.
-    fn to_trial(&self, found: &[(usize, Decision)], sizes: &CountedSizes) -> Option<Trial> {
-        let first_new_bin = self.before.next_bin();
-        let in_new_bins = found.iter().map(|&(index, decision)| {
-            let stock = decision.stock.map(|size| sizes[usize::from(size)].0);
-            let spot = Spot { bin: first_new_bin as usize + decision.spot.bin, ..decision.spot };
-            (self.indexes[index], Decision { spot, stock, by: PlacedBy::Heuristic, ..decision })
-        });
-        let mut trial = Trial::new(self.before, self.list)?;
-        for (index, decision) in self.in_old_bins.iter().copied().chain(in_new_bins) {
-            trial.apply(self.list, index, decision)?;
-        }
-        Some(trial)
-    }
+    left_out.is_empty().then(|| repackable.to_trial(placed))?
 }

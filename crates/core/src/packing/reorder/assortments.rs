@@ -15,13 +15,16 @@ const MAX_MIXED_BINS: u64 = 3;
 /// Only this many sizes are mixed: those that cost least for their volume.
 const MAX_MIXED_SIZES: usize = u64::BITS as usize;
 
+/// The most items of a *short* list.
+pub const MAX_SHORT_LIST: usize = 24;
+
 #[derive(Clone, Default)]
 pub struct Assortment {
     /// Each size with its number of bins.
     pub sizes: Vec<(StockIndex, u64)>,
     pub cost: u128,
     bins: u64,
-    volume: u128,
+    pub volume: u128,
     max_weight: u128,
 }
 
@@ -32,9 +35,7 @@ pub fn promising_assortments(
     items: &[&AdmittedItem],
     cost_to_beat: u128,
 ) -> Vec<Assortment> {
-    let least_volume =
-        |item: &&AdmittedItem| item.orientations().iter().map(|&size| volume(size)).min();
-    let total_volume = items.iter().filter_map(least_volume).fold(0, u128::saturating_add);
+    let total_volume = items.iter().map(|item| item.least_volume()).fold(0, u128::saturating_add);
     let total_weight: u128 = items.iter().map(|item| u128::from(item.weight)).sum();
     let is_allowed = |assortment: &Assortment| {
         work::add(20);
@@ -45,6 +46,8 @@ pub fn promising_assortments(
         assortment.volume >= total_volume && assortment.max_weight >= total_weight
     };
 
+    // The search in a longer list empties bins by itself, so it needs only the most bins of a size.
+    let is_short = items.len() <= MAX_SHORT_LIST;
     let (mut found, mut useful) = (Vec::new(), Vec::new());
     for (size, supply) in stock.available() {
         work::add(4 * items.len());
@@ -54,7 +57,8 @@ pub fn promising_assortments(
             let affordable = cost_to_beat.saturating_sub(1).checked_div(supply.cost.into());
             let max_count = supply.left.min(stock.bins_left()).min(items.len() as u64);
             let most = affordable.map_or(max_count, |count| count.min(max_count.into()) as u64);
-            let counts = (1..=most).filter(|&count| count <= MAX_MIXED_BINS || count == most);
+            let counts =
+                (1..=most).filter(|&count| count <= MAX_MIXED_BINS || count == most || is_short);
             found.extend(counts.map(|count| Assortment::default().with(size, supply, count)));
         }
     }
@@ -89,6 +93,15 @@ pub fn promising_assortments(
 }
 
 impl Assortment {
+    /// Whether this assortment has every bin that `other` has.
+    pub fn includes(&self, other: &Self) -> bool {
+        work::add(4);
+        let has = |&(size, count): &(StockIndex, u64)| {
+            self.sizes.iter().any(|own| own.0 == size && own.1 >= count)
+        };
+        other.sizes.iter().all(has)
+    }
+
     /// Returns this assortment with `count` bins of one more size.
     fn with(&self, size: StockIndex, supply: &Supply, count: u64) -> Self {
         let times = |amount: u128| amount.saturating_mul(count.into());

@@ -7,11 +7,14 @@ use std::collections::BTreeMap;
 use std::mem::{replace, take};
 
 use super::refill::{Contents, MAX_REFILLED_WHOLE, Refiller, STEPS_PER_ROUND, pieces_of};
+use crate::packing::inventory::Supply;
 use crate::packing::work;
 
 pub struct BinSearch<'a, const D: usize> {
     refiller: Refiller<'a, D>,
     bins: Vec<Contents<D>>,
+    /// The size of each bin. It is empty if all bins have the size of the refiller's bin.
+    sizes: &'a [Supply],
     pool: Vec<usize>,
     best: BestPacking<D>,
 }
@@ -34,8 +37,29 @@ impl<'a, const D: usize> BinSearch<'a, D> {
             best: BestPacking { pool: pool.clone(), ..BestPacking::default() },
             refiller,
             bins,
+            sizes: &[],
             pool,
         }
+    }
+
+    /// Tries to get every piece into bins of these `sizes`, which begin with `bins`.
+    pub fn fill(
+        mut refiller: Refiller<'a, D>,
+        sizes: &'a [Supply],
+        mut bins: Vec<Contents<D>>,
+    ) -> Option<Vec<Contents<D>>> {
+        refiller.reset_worth();
+        let mut pool = refiller.pieces_outside(&bins);
+        for (bin, size) in bins.iter_mut().zip(sizes) {
+            refiller.scratch_bin.take_from(size);
+            let order = refiller.in_trying_order(pool);
+            (*bin, pool) = refiller.refill(bin, order, f32::MAX)?;
+        }
+        let mut search = Self { sizes, ..Self::new(refiller, bins, pool) };
+        while !search.pool.is_empty() && search.refiller.has_work_left() {
+            search.run_round();
+        }
+        search.pool.is_empty().then_some(search.bins)
     }
 
     /// Returns the best bins found, the fullest first, and the pieces that they leave out.
@@ -101,7 +125,7 @@ impl<'a, const D: usize> BinSearch<'a, D> {
 
     /// Refills one or two random bins. Returns `None` if nothing changed.
     fn step(&mut self) -> Option<()> {
-        let Self { refiller, bins, pool, best } = self;
+        let Self { refiller, bins, sizes, pool, best } = self;
         let offered_count = refiller.offer_from_pool(pool);
         let allowed_loss = refiller.worth(pool[..offered_count].iter().copied());
 
@@ -117,9 +141,11 @@ impl<'a, const D: usize> BinSearch<'a, D> {
             refiller.in_trying_order(loose.chain(pool[..offered_count].iter().copied()).collect());
         let mut refilled_other = None;
         if let Some(other) = other {
+            sizes.get(other).inspect(|size| refiller.scratch_bin.take_from(size));
             let (contents, left_out) = refiller.refill(&[], unplaced, f32::MAX)?;
             (refilled_other, unplaced) = (Some((other, contents)), left_out);
         }
+        sizes.get(bin).inspect(|size| refiller.scratch_bin.take_from(size));
         let (contents, left_out) = refiller.refill(kept, unplaced, allowed_loss)?;
         pool.splice(..offered_count, left_out);
         for (bin, contents) in refilled_other.into_iter().chain([(bin, contents)]) {

@@ -55,8 +55,12 @@ impl<'a> Budget<'a> {
 
     /// Estimates the total work from the work of trying one order.
     pub fn estimate_total(&self, work_of_an_order: u64) {
-        let estimate = USUAL_ORDERS * work_of_an_order + search_work(self.items);
-        self.expected.set(estimate.clamp(1, self.total));
+        self.expect(USUAL_ORDERS * work_of_an_order + search_work(self.items));
+    }
+
+    /// Sets the total work against which progress is reported.
+    pub fn expect(&self, work: u64) {
+        self.expected.set(work.clamp(1, self.total));
     }
 
     pub fn spent(&self) -> u64 {

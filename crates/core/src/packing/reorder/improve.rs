@@ -96,8 +96,8 @@ fn search<const D: usize>(
         list.budget.check()?;
         bound.add(item);
     }
-    let scratch_bin = list.plain_bin(list.admission.grown_container().interior());
-    let refiller = Refiller::new(&items, scratch_bin, list.budget, max_work_for(items.len()));
+    let refiller =
+        Refiller::new(&items, list.scratch_bin(), list.budget, max_work_for(items.len()));
 
     let with_list_indexes = |stock, contents: &Contents<D>| {
         let contents = contents.iter().map(|&(piece, place)| (indexes[piece], place)).collect();

@@ -3,6 +3,7 @@
 use super::budget::Budget;
 use crate::packing::admission::Admission;
 use crate::packing::geometry::{Triple, volume};
+use crate::packing::inventory::Supply;
 use crate::packing::item::AdmittedItem;
 use crate::packing::space::{BinRules, PlainBin, first_axes};
 use crate::packing::{Item, Packer, Refusal, work};
@@ -45,6 +46,30 @@ impl<'a> List<'a> {
     /// Returns a bin of `size` that obeys the packer's rules, for a search to fill.
     pub fn plain_bin<const D: usize>(&self, size: Triple) -> PlainBin<D> {
         PlainBin::new(first_axes(size), self.bin_rules)
+    }
+
+    /// Returns a bin of the container's size. A search of a roll gives it a length.
+    pub fn scratch_bin<const D: usize>(&self) -> PlainBin<D> {
+        self.plain_bin(self.admission.grown_container().reference_size())
+    }
+
+    /// Returns a bin of `size` that knows of no size but `bins`.
+    pub fn plain_bin_for<const D: usize>(&self, size: Triple, bins: &[Supply]) -> PlainBin<D> {
+        let has_limit = bins.iter().any(|bin| bin.max_weight < u64::MAX);
+        let max_weight = bins.iter().map(|bin| bin.max_weight).max().filter(|_| has_limit);
+        PlainBin::new(first_axes(size), BinRules { max_weight, ..self.bin_rules })
+    }
+
+    /// Describes the container as a size of a stock that costs 1.
+    pub fn container_supply(&self) -> Supply {
+        let (size, origin) =
+            (self.admission.grown_container().max_size(), self.admission.origin(None));
+        let max_weight = self.bin_rules.max_weight.unwrap_or(u64::MAX);
+        Supply { size, origin, max_weight, cost: 1, left: u64::MAX, volume: volume(size) }
+    }
+
+    pub fn bin_rules(&self) -> &BinRules {
+        &self.bin_rules
     }
 
     /// The volume of an admitted item, without the gap.

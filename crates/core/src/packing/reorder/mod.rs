@@ -5,6 +5,8 @@
 //! opened, and some [`alternatives`] to the settings are tried. The result is recorded through
 //! [`Packer::apply`], which accepts only placements that respect the guarantee. All these steps
 //! share one [`budget`].
+//!
+//! A [`short`] list gets a much harder search, and plain [`lengths`] are first counted together.
 
 mod alternatives;
 mod assortments;
@@ -14,10 +16,14 @@ mod dynamic;
 mod improve;
 mod knapsack;
 mod layers;
+mod lengths;
 mod list;
 mod orders;
 mod preference;
 mod refill;
+mod repackable;
+mod roll;
+mod short;
 mod stock_search;
 mod tidy;
 mod trial;
@@ -25,10 +31,18 @@ mod trial;
 use std::cell::RefCell;
 use std::ops::ControlFlow;
 
-use super::{Algorithm, Item, Packer, Placement, Refusal, Stats};
+use super::{Algorithm, Container, Item, Packer, PackerSettings, Placement, Refusal, Stats};
 use budget::Budget;
 use list::List;
 use trial::Trial;
+
+/// The most items of a [cart](is_cart).
+const MAX_ITEMS_OF_A_CART: usize = 12;
+/// A cart that takes more bins than this also gets the searches for longer lists.
+const MAX_BINS_OF_A_CART: u64 = 2;
+
+/// An item's index in a list, and where it went or why it was refused.
+type Outcome = (usize, Result<Placement, Refusal>);
 
 /// The result of [placing a list as a whole](Packer::reorder).
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -89,7 +103,8 @@ impl Packer {
     ///
     /// The result never takes more bins, height or cost than the list's own order would, and the
     /// guarantee holds as before. Under `max_bins` it leaves out no more volume than that order
-    /// would. The work is counted and not timed, so the same list always gives the same placements.
+    /// would. Only a list of over 50,000 lengths may lose to its own order, by a thousandth at most.
+    /// The work is counted and not timed, so the same list always gives the same placements.
     ///
     /// ```
     /// # use packline_core as packline;
@@ -140,7 +155,53 @@ impl Packer {
         items: &'a [Item],
         mut on_progress: impl FnMut(f32) -> ControlFlow<()>,
     ) -> Option<ReorderPlan<'a>> {
-        self.plan_within(budget::total_work(items.len()), items, &mut on_progress)
+        let max_work = budget::total_work(items.len());
+        if !self.can_count_lengths(items.len()) {
+            return self.plan_within(max_work, items, &mut on_progress);
+        }
+        // Progress must not go back if a search follows.
+        let share = if items.len() > lengths::MAX_SEARCHED { 1.0 } else { 0.0 };
+        let counted =
+            self.count_lengths(&mut items.iter().copied(), &mut |done| on_progress(share * done))?;
+        let mut after = counted.packer;
+        if !counted.is_final {
+            let mut searched = self.plan_within(max_work, items, &mut on_progress)?;
+            let work_done = searched.after.work_done() + after.work_done() - self.work_done();
+            after.set_work_done(work_done);
+            if searched.after.next_bin() <= after.next_bin() {
+                searched.after.set_work_done(work_done);
+                return Some(searched);
+            }
+        }
+        let (mut results, mut order) = (vec![Err(Refusal::NoRoom); items.len()], Vec::new());
+        for (index, result) in counted.outcomes {
+            results[index] = result;
+            order.extend(result.is_ok().then_some(index));
+        }
+        Some(ReorderPlan { before: self, items, after, reordered: Reordered { results, order } })
+    }
+
+    /// Does a [`reorder`](Self::reorder) from an iterator to an iterator, which takes a fifth of the
+    /// memory for a long list of lengths. It yields each item's index and result: the refusals first,
+    /// and then the placements in the order of placing.
+    ///
+    /// `on_progress` is as for [`plan_reorder`](Self::plan_reorder). If it cancels, the result is
+    /// `None` and the packer is unchanged.
+    pub fn reorder_iter(
+        &mut self,
+        mut items: impl ExactSizeIterator<Item = Item>,
+        mut on_progress: impl FnMut(f32) -> ControlFlow<()>,
+    ) -> Option<Box<dyn Iterator<Item = Outcome>>> {
+        if items.len() > lengths::MAX_SEARCHED && self.can_count_lengths(items.len()) {
+            let counted = self.count_lengths(&mut items, &mut on_progress)?;
+            *self = counted.packer;
+            return Some(counted.outcomes);
+        }
+        let (results, order);
+        (*self, Reordered { results, order }) =
+            self.plan_reorder(&Vec::from_iter(items), on_progress)?.into_parts();
+        let refused: Vec<_> = (0..results.len()).filter(|&index| results[index].is_err()).collect();
+        Some(Box::new(refused.into_iter().chain(order).map(move |index| (index, results[index]))))
     }
 
     /// Plans a reorder that may take `max_work`.
@@ -191,8 +252,18 @@ fn search_and_tidy(packer: &Packer, list: &List, given: Trial) -> Trial {
 
 /// Returns the best trial that the budget allows. It is no worse than `given`, the trial of the
 /// given order.
-fn best_trial(packer: &Packer, list: &List, given: Trial) -> Trial {
+fn best_trial(packer: &Packer, list: &List, mut given: Trial) -> Trial {
+    if is_cart(packer, list) {
+        given = short::search(packer, list, given);
+        if given.left_out.is_empty() && given.packer.next_bin() <= MAX_BINS_OF_A_CART {
+            return given;
+        }
+    }
     let best = orders::best_order(packer, list, given, !can_search(packer));
+    let PackerSettings { algorithm, container, .. } = packer.settings();
+    if *algorithm == Algorithm::Adaptive && matches!(container, Container::Roll { .. }) {
+        return roll::shorten(packer, list, best);
+    }
     if !can_search(packer) || best.is_optimal() {
         return best;
     }
@@ -200,5 +271,15 @@ fn best_trial(packer: &Packer, list: &List, given: Trial) -> Trial {
         Some(unlimited) => unlimited,
         None => improve::improve_bins(packer, list, best, 0),
     };
-    alternatives::with_fewer_sizes(packer, list, best)
+    short::search(packer, list, alternatives::with_fewer_sizes(packer, list, best))
+}
+
+/// Whether the list is like a shop's order: a few boxes for an empty packer. The search for short
+/// lists needs no good start for those, and a checkout cannot wait for one.
+fn is_cart(packer: &Packer, list: &List) -> bool {
+    let is_of_boxes = packer.settings().container.axes() == 3 && list.bin_rules().support.is_none();
+    can_search(packer)
+        && is_of_boxes
+        && packer.next_bin() == 0
+        && list.items.len() <= MAX_ITEMS_OF_A_CART
 }

@@ -123,6 +123,13 @@ impl<'a, const D: usize> Refiller<'a, D> {
         pieces.into_iter().fold(0.0, |sum, piece| sum + self.pieces[piece].share)
     }
 
+    /// The pieces that are in none of `bins`.
+    pub fn pieces_outside(&self, bins: &[Contents<D>]) -> Vec<usize> {
+        let mut is_outside = vec![true; self.pieces.len()];
+        bins.iter().flat_map(|bin| pieces_of(bin)).for_each(|piece| is_outside[piece] = false);
+        (0..self.pieces.len()).filter(|&piece| is_outside[piece]).collect()
+    }
+
     pub fn weight(&self, pieces: impl IntoIterator<Item = usize>) -> u64 {
         pieces.into_iter().fold(0, |sum, piece| sum.saturating_add(self.pieces[piece].item.weight))
     }

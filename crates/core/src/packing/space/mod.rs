@@ -25,7 +25,7 @@ pub use bin_rules::{BaseSupport, BinRules};
 pub use cuboid::{Cuboid, first_axes};
 pub use effort::{SearchEffort, SearchLimits, stop_if};
 pub use index::Space;
-use index::bits;
+pub use index::bits;
 pub use layout::Layout;
 pub use panel::MAX_PANEL_ITEMS;
 use panel::Panel;

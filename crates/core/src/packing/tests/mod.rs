@@ -9,14 +9,18 @@ mod dynamic;
 mod everyday;
 mod guard;
 mod guillotine;
+mod long_lists;
 mod max_load;
 mod proofs;
 mod random;
 mod refusals;
 mod reopening;
 mod reorder;
+mod rolls;
 mod rules;
+mod short_lists;
 mod stock;
+mod trims;
 
 use super::{Config, Container, Item, Packer, PackerSettings, Placement, Rotate, Rules, Sides};
 use crate::check::Violation;

@@ -2,11 +2,12 @@
 
 use fastrand::Rng;
 
-use super::reorder::{cart, list, random_cart, reorder};
-use super::{Log, new_packer, pack, random, sides};
+use super::reorder::{list, reorder};
+use super::{Log, assert_valid, new_packer, pack, random, run_checker, sides};
+use crate::check::ViolationKind;
 use crate::packing::{
     Container, Item, MAX_COST, MAX_SIDE, Packer, PackerSettings, PlacedBy, Placement, Refusal,
-    Rotate, Stock,
+    Rotate, Rules, Stock,
 };
 
 /// Builds a stock from each size's sides, count and cost.
@@ -164,36 +165,34 @@ fn a_container_that_is_not_the_envelope_of_the_stock_is_refused() {
     assert!(message.starts_with("container must be [9, 9]"), "{message}");
 }
 
-#[rustfmt::skip]
-const CARTONS: [([u64; 3], u64); 12] = [
-    ([16, 12, 6], 25), ([20, 15, 10], 30), ([25, 18, 10], 35), ([30, 20, 10], 42),
-    ([30, 20, 20], 52), ([35, 25, 20], 60), ([40, 30, 15], 68), ([40, 30, 30], 88),
-    ([45, 35, 25], 95), ([60, 30, 20], 105), ([50, 40, 40], 150), ([60, 40, 40], 170),
-];
+#[test]
+fn a_size_bears_its_limit_less_its_tare() {
+    let carton = |side, cost, limit| {
+        Stock::new([side; 3]).with_cost(cost).with_max_weight(limit).with_tare(2)
+    };
+    let mut packer =
+        Packer::with_stock(&[carton(10, 1, 12), carton(20, 5, 32)], Rules::default()).unwrap();
+    let book = |weight| Item::new([5; 3]).with_weight(weight);
+    assert_eq!(packer.decide(&book(31)), Err(Refusal::TooHeavyForStock { limit: 30 }));
+    assert_eq!(packer.decide(&book(11)).unwrap().stock_index(), Some(1));
+    for (weights, cost) in [([5, 5], 1), ([5, 6], 2), ([11, 19], 5), ([11, 20], 10)] {
+        let mut packer = packer.clone();
+        reorder(&mut packer, &mut Log::new(), &weights.map(book));
+        assert_eq!(packer.stats().cost, Some(cost), "{weights:?}");
+    }
 
-/// Returns the cost of packing `items` into these cartons, or `None` if an item is refused.
-fn cost_in(cartons: &[([u64; 3], u64)], items: &[Item]) -> Option<u64> {
-    let stock: Vec<_> = cartons.iter().map(|(size, cost)| (&size[..], None, *cost)).collect();
-    let mut settings = stocked(&stock);
-    settings.rules.rotate = Rotate::Any;
-    let mut packer = new_packer(settings);
-    let results = reorder(&mut packer, &mut Log::new(), items);
-    packer.stats().cost.filter(|_| results.iter().all(Result::is_ok))
+    let placement = packer.place(&book(10)).unwrap().with_stock_index(Some(0));
+    let violation = run_checker(packer.settings(), &[(book(11), placement)]).unwrap_err();
+    assert_eq!(violation.reason, ViolationKind::Overweight);
+    assert!(Packer::with_stock(&[carton(10, 1, 1)], Rules::default()).is_err());
 }
 
 #[test]
-fn more_choice_of_cartons_costs_no_more() {
-    #[rustfmt::skip]
-    let tight = cart(&[
-        [8, 10, 3], [25, 13, 6], [13, 15, 8], [13, 15, 8], [13, 15, 8],
-        [23, 8, 8], [7, 7, 13], [30, 11, 5], [23, 14, 11],
-    ]);
-    assert_eq!(cost_in(&CARTONS, &tight), Some(60));
-    for seed in 0..3 {
-        let items = random_cart(&mut Rng::with_seed(seed));
-        let cost_with_all = cost_in(&CARTONS, &items).unwrap();
-        for fewer in CARTONS[2..8].chunks(2) {
-            assert!(cost_in(fewer, &items).is_none_or(|cost| cost_with_all <= cost), "seed {seed}");
-        }
-    }
+fn each_of_a_thousand_sizes_can_be_used() {
+    let stock: Vec<_> = (1..=1000).map(|length| Stock::new([length]).with_count(1)).collect();
+    let mut packer = Packer::with_stock(&stock, Rules::default()).unwrap();
+    let placement = packer.place(&Item::new([1000])).unwrap();
+    assert_eq!((placement.stock_index(), placement.stock), (Some(999), None));
+    assert_valid(&packer, &[(Item::new([1000]), placement)]);
+    assert_eq!(packer.place(&Item::new([1000])), Err(Refusal::NoRoom));
 }

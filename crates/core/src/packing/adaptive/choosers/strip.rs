@@ -8,6 +8,7 @@ use std::array::from_fn;
 
 use super::{Choice, Chooser, Context};
 use crate::packing::adaptive::weights::weights;
+use crate::packing::geometry::X;
 use crate::packing::item::AdmittedItem;
 use crate::packing::space::{
     CLASSES, Query, SearchEffort, SearchLimits, Space, first_axes, stop_if, to_f32,
@@ -18,6 +19,9 @@ use crate::packing::work;
 const SHORTLIST: usize = 6;
 /// The lowest spaces on the skyline may be of any size, so a few of every size are sampled.
 const SKYLINE_LIMITS: SearchLimits = SearchLimits { per_cell: 4, misses: 512 };
+
+/// A row of equal items is planned with at most this many turned the wide way.
+const MAX_TURNED_IN_ROW: u64 = 16;
 
 weights! {
     StripWeights {
@@ -37,6 +41,8 @@ weights! {
         /// Penalty for height on the skyline. Its unit is the height that a typical item adds to a
         /// strip that has no holes.
         high: 0.3,
+        /// Penalty for the width that a row of equal items would leave unused on a roll. Not tuned.
+        row_waste: 6.0,
     }
 }
 
@@ -132,9 +138,22 @@ impl StripChooser {
             context.recent.share_fitting(context.layout.scale().classes(room));
         let score =
             fills.iter().sum::<f32>() - weights.useful_space * share_fitting_space - penalty;
+        let is_repeated = D == 2 && context.recent.was_last(context.layout.scale().volume(size));
+        let waste = if is_repeated { row_waste(room[X] - size[X], item) } else { 0 };
+        let score = score - weights.row_waste * to_f32(waste) / to_f32(size[X]);
         let contact = by_axis(weights.side_contact, weights.vertical_contact);
         context.try_corners(item, space, size, (score, contact), best);
     }
+}
+
+/// The least of `width` that is left by a row of copies of `item`, each turned either way.
+fn row_waste(width: u64, item: &AdmittedItem) -> u64 {
+    let widths = item.orientations().iter().map(|size| size[X]);
+    let (narrow, wide) = (widths.clone().min().unwrap_or(1), widths.max().unwrap_or(1));
+    (0..=(width / wide).min(MAX_TURNED_IN_ROW))
+        .map(|count| (width - count * wide) % narrow)
+        .min()
+        .unwrap_or(0)
 }
 
 fn typical_volume<const D: usize>(context: Context<'_, D>) -> f32 {
