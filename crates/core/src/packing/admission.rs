@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::geometry::{Triple, fits};
 use super::inventory::Supply;
 use super::item::AdmittedItem;
-use super::rules::{Padding, RuleSet, StockIndex, Trim};
+use super::placement::StockIndex;
+use super::rules::{Padding, RuleSet, Trim};
 use super::{Algorithm, Container, Item, PackerSettings, Refusal, Rotate, Rules, Sides, work};
 
 /// Checks items against the settings of one packer.

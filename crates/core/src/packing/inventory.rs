@@ -2,7 +2,8 @@
 
 use super::geometry::{Triple, fits, volume};
 use super::item::AdmittedItem;
-use super::rules::{Padding, StockIndex};
+use super::placement::StockIndex;
+use super::rules::Padding;
 use super::{Container, PackerSettings};
 
 /// The highest total cost. It must fit the signed 64-bit numbers of a database.

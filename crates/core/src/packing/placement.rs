@@ -2,7 +2,14 @@
 
 use super::Sides;
 use super::geometry::Spot;
-use super::rules::{StockIndex, to_stock_index};
+
+/// A size's position in its stock.
+pub type StockIndex = u16;
+
+/// Converts a caller's index. One that is too high for the type becomes one that no stock has.
+pub fn to_stock_index(index: usize) -> StockIndex {
+    index.try_into().unwrap_or(StockIndex::MAX)
+}
 
 /// Where an item goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

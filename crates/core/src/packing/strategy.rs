@@ -5,7 +5,7 @@ use dyn_clone::DynClone;
 use super::geometry::{Spot, Triple};
 use super::inventory::{Inventory, Supply};
 use super::item::AdmittedItem;
-use super::rules::StockIndex;
+use super::placement::StockIndex;
 use super::space::{Cuboid, SearchEffort};
 use super::{Guarantee, Mismatch, PlacedBy};
 

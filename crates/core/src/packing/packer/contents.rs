@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use crate::packing::geometry::{Spot, Triple};
-use crate::packing::rules::StockIndex;
+use crate::packing::placement::StockIndex;
 use crate::packing::totals::Totals;
 use crate::packing::{ClosedTotals, Item};
 

@@ -15,7 +15,7 @@ use super::classic::Standalone;
 use super::geometry::{MAX_STRIP_HEIGHT, Proposal, Spot, Triple, fits};
 use super::inventory::Inventory;
 use super::item::AdmittedItem;
-use super::rules::StockIndex;
+use super::placement::StockIndex;
 use super::strategy::{Decision, Hints, Strategy};
 use super::totals::Totals;
 use super::{

@@ -3,7 +3,7 @@
 //! The constants in this file are not tuned.
 
 use super::{Method, Packer};
-use crate::packing::rules::{StockIndex, to_stock_index};
+use crate::packing::placement::{StockIndex, to_stock_index};
 use crate::packing::strategy::Decision;
 use crate::packing::{ClosedTotals, Item, Mismatch, PackerSettings, PlacedBy, Placement};
 

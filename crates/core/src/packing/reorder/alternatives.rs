@@ -12,7 +12,8 @@ use super::trial::Trial;
 use super::{best_trial, improve, orders};
 use crate::packing::bound::LowerBound;
 use crate::packing::inventory::Inventory;
-use crate::packing::rules::{Stock, StockIndex, StockList};
+use crate::packing::placement::StockIndex;
+use crate::packing::rules::{Stock, StockList};
 use crate::packing::{Container, Item, Packer, PackerSettings};
 
 /// The search in one [`Assortment`] may take this much work, about 20 ms, or the usual work of a

@@ -6,7 +6,7 @@
 use crate::packing::geometry::volume;
 use crate::packing::inventory::{Inventory, Supply};
 use crate::packing::item::AdmittedItem;
-use crate::packing::rules::StockIndex;
+use crate::packing::placement::StockIndex;
 use crate::packing::work;
 
 /// An assortment of several sizes has at most this many bins. An assortment of one size may have

@@ -11,7 +11,7 @@ use super::stock_search::StockSearch;
 use super::trial::Trial;
 use crate::packing::Packer;
 use crate::packing::bound::LowerBound;
-use crate::packing::rules::StockIndex;
+use crate::packing::placement::StockIndex;
 use crate::packing::space::MAX_PANEL_ITEMS;
 use crate::packing::strategy::Decision;
 

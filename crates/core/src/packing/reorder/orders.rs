@@ -12,7 +12,7 @@ use super::trial::Trial;
 use crate::packing::geometry::{Triple, X, Y, Z, volume};
 use crate::packing::inventory::Inventory;
 use crate::packing::item::AdmittedItem;
-use crate::packing::rules::StockIndex;
+use crate::packing::placement::StockIndex;
 use crate::packing::{Packer, work};
 
 /// A sort key, computed from an item and one of its orientations. The highest value goes first.

@@ -13,7 +13,7 @@ use std::rc::Rc;
 use super::refill::{Contents, MAX_REFILLED_WHOLE, Refiller, STEPS_PER_ROUND, pieces_of};
 use crate::packing::geometry::volume;
 use crate::packing::inventory::{Inventory, Supply};
-use crate::packing::rules::StockIndex;
+use crate::packing::placement::StockIndex;
 use crate::packing::space::{Cuboid, first_axes};
 use crate::packing::work;
 

@@ -1,7 +1,7 @@
 //! One way to place the list, carried out on a copy of the packer.
 
 use super::list::List;
-use crate::packing::rules::StockIndex;
+use crate::packing::placement::StockIndex;
 use crate::packing::space::SearchEffort;
 use crate::packing::strategy::{Decision, Hints};
 use crate::packing::{Packer, Refusal, work};

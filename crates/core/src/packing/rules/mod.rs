@@ -21,7 +21,7 @@ use std::sync::Arc;
 
 pub use gap::Padding;
 pub use max_weight::{MAX_WEIGHT, MaxWeight};
-pub use stock::{MAX_COST, MAX_STOCK_SIZES, Stock, StockIndex, StockList, to_stock_index};
+pub use stock::{MAX_COST, MAX_STOCK_SIZES, Stock, StockList};
 pub use support::Support;
 pub use trim::Trim;
 pub use values::Rules;

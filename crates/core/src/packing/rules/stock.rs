@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use super::{ItemTotals, MAX_WEIGHT, RemainingGuarantee, Rule, Rules, Trim};
+use crate::packing::placement::StockIndex;
 use crate::packing::{ConfigError, Container, Item, MAX_SIDE, Refusal, Sides};
 
 /// The most sizes that a stock may have.
@@ -12,15 +13,7 @@ pub const MAX_STOCK_SIZES: usize = 1000;
 /// The most that a bin may cost, in whole units.
 pub const MAX_COST: u64 = 1_000_000_000_000;
 
-/// A size's position in its stock.
-pub type StockIndex = u16;
-
 const _: () = assert!(MAX_STOCK_SIZES <= StockIndex::MAX as usize, "every size needs an index");
-
-/// Converts a caller's index. One that is too high for the type becomes one that no stock has.
-pub fn to_stock_index(index: usize) -> StockIndex {
-    index.try_into().unwrap_or(StockIndex::MAX)
-}
 
 /// One size of bin, for [`PackerSettings::with_stock`](crate::packing::PackerSettings::with_stock).
 #[derive(Clone, Debug, PartialEq, Eq)]

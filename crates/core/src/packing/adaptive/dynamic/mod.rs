@@ -16,7 +16,7 @@ use crate::packing::admission::Admission;
 use crate::packing::geometry::{Proposal, Spot, Triple, fits};
 use crate::packing::inventory::Inventory;
 use crate::packing::item::AdmittedItem;
-use crate::packing::rules::StockIndex;
+use crate::packing::placement::StockIndex;
 use crate::packing::strategy::{Decision, Hints, Strategy};
 use crate::packing::{
     Container, Guarantee, Mismatch, PackerSettings, PlaceFault, PlacedBy, Refusal, Rules,

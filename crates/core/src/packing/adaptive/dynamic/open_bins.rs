@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::packing::rules::StockIndex;
+use crate::packing::placement::StockIndex;
 
 #[derive(Clone, Copy)]
 pub struct OpenBin {

@@ -14,7 +14,7 @@ use crate::packing::admission::Admission;
 use crate::packing::geometry::{Triple, fits, with_axis};
 use crate::packing::inventory::Supply;
 use crate::packing::item::AdmittedItem;
-use crate::packing::rules::StockIndex;
+use crate::packing::placement::StockIndex;
 use crate::packing::space::{Scale, SearchEffort};
 use crate::packing::{PackerSettings, work};
 

@@ -10,7 +10,7 @@ use super::boxes::Boxes;
 use crate::packing::geometry::fits;
 use crate::packing::inventory::{Inventory, Supply};
 use crate::packing::item::AdmittedItem;
-use crate::packing::rules::StockIndex;
+use crate::packing::placement::StockIndex;
 use crate::packing::strategy::{Decision, Hints, Strategy};
 use crate::packing::{Guarantee, Mismatch, PackerSettings, PlacedBy};
 use forecast::Forecast;

@@ -19,7 +19,7 @@ use super::trial::Trial;
 use crate::packing::bound::LowerBound;
 use crate::packing::inventory::{Inventory, Supply};
 use crate::packing::item::AdmittedItem;
-use crate::packing::rules::StockIndex;
+use crate::packing::placement::StockIndex;
 use crate::packing::strategy::Decision;
 use crate::packing::{Packer, work};
 
