@@ -25,8 +25,7 @@ pub fn split(mut row: &str, separator: char) -> Result<Vec<String>, BadQuote> {
             Some(quoted) => quoted.split_at(closing_quote(quoted).ok_or(BadQuote::Unclosed)?),
             None => ("", row),
         };
-        let (tail, rest) = unquoted
-            .split_once(separator)
+        let (tail, rest) = split_once(unquoted, separator)
             .map_or((unquoted, None), |(tail, rest)| (tail, Some(rest)));
         cells.push(match tail.trim() {
             "\"" => in_quotes.trim().replace("\"\"", "\""),
@@ -38,6 +37,15 @@ pub fn split(mut row: &str, separator: char) -> Result<Vec<String>, BadQuote> {
             None => return Ok(cells),
         }
     }
+}
+
+/// Markdown writes a `|` within a cell as `\|`.
+fn split_once(text: &str, separator: char) -> Option<(&str, &str)> {
+    if separator != '|' {
+        return text.split_once(separator);
+    }
+    let (at, _) = text.match_indices('|').find(|&(at, _)| !text[..at].ends_with(" \\"))?;
+    Some((&text[..at], &text[at + 1..]))
 }
 
 fn closing_quote(text: &str) -> Option<usize> {
@@ -60,6 +68,7 @@ mod tests {
         let row = r#" a , "b, ""c""" ,,12", "5" nail,"""#;
         assert_eq!(split(row, ',').unwrap(), ["a", "b, \"c\"", "", "12\"", "\"5\" nail", ""]);
         assert_eq!(split("\t\"a\nb\"\t", '\t').unwrap(), ["", "a\nb", ""]);
+        assert_eq!(split(r"a \| b|c:\|1", '|').unwrap(), [r"a \| b", r"c:\", "1"]);
         assert_eq!(split("  1   2", ' ').unwrap(), ["1", "2"]);
         assert_eq!(split("\"a,1", ','), Err(BadQuote::Unclosed));
         assert_eq!(split("\"a,1\n\"b\",2", ','), Err(BadQuote::Stray));

@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::role::Role;
 use super::vocabulary::{
-    ABOUT_COST, ABOUT_QUANTITY, COUNTED_THINGS, FINISHED, INNER, NUMBER, OTHER_SUBJECTS, OUTER,
-    RAW, SUBJECTS, Words, role_by_name, split_words,
+    ABOUT_COST, ABOUT_QUANTITY, ABOUT_SOMETHING_ELSE, COUNTED_THINGS, FINISHED, INNER, NUMBER,
+    OTHER_SUBJECTS, OUTER, RAW, SUBJECTS, Words, role_by_name, split_words,
 };
 use crate::numbers::{MULTIPLICATION_SIGNS, Unit};
 use crate::quoted;
@@ -145,12 +145,14 @@ impl Heading {
 
     /// Whether the name has the name of a side among its words, as `Length with trim` has.
     pub fn mentions_a_side(&self) -> bool {
-        self.words.iter().any(|word| word.len() > 1 && side_named(word).is_some())
+        self.words.iter().any(|word| side_named(word).is_some())
     }
 
-    /// Whether the name is only a word such as `No.`.
-    pub fn is_only_number(&self) -> bool {
-        matches!(&self.words[..], [word] if NUMBER.contains(word))
+    /// Whether the name is such as `No.` or `No. of bars`.
+    pub fn may_count_things(&self) -> bool {
+        self.words.first().is_some_and(|word| NUMBER.contains(word))
+            && self.words.get(1).is_none_or(|word| word == "of" || word == "per")
+            && !self.has_any_word(ABOUT_SOMETHING_ELSE)
     }
 
     pub fn has_any_word(&self, words: Words) -> bool {

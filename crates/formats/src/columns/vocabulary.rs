@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::role::Role;
+use crate::Unit;
 
 /// A set of words, written with spaces between them.
 #[derive(Clone, Copy)]
@@ -179,10 +180,14 @@ pub const SORTS_ROWS: Words = Words(
      drilling program machine scene animation raum ort schrank bemerkung notiz kommentar baugruppe \
      gruppe auftrag kunde meuble remarque",
 );
-/// A column with only these words in its name numbers the rows, or else counts the parts.
-pub const NUMBER: Words = Words("no nr num number");
-/// A column of text with one of these words in its name says what a part is cut from.
-pub const STOCK: Words = Words("stock board sheet lumber timber");
+/// A column with one of these names numbers the rows, or else counts the parts.
+pub const NUMBER: Words = Words("no nr num number total");
+/// Words that say little by themselves. `Glass type` is about glass, and `Room code` about rooms.
+pub const VAGUE: Words = Words("type kind code name id ref class category size");
+/// The names of what parts are cut from.
+pub const STOCK: Words = Words(
+    "stock board sheet lumber timber plywood glass fabric paper alloy bar rebar rod pipe tube extrusion",
+);
 /// The names of the columns that say what is on each edge of a part.
 pub const EDGES: Words =
     Words("top bottom left right front back rear l1 l2 w1 w2 b1 b2 e1 e2 e3 e4");
@@ -213,6 +218,16 @@ pub const NO: Words = Words(
 /// Where some cells of a column are ticked, the empty ones mean no.
 pub const TICKS: [&str; 5] = ["x", "X", "✓", "✔", "☑"];
 
+/// The unit in a line such as `All sizes in cm` or `Units: mm`.
+pub fn unit_of_all_sizes(line: &str) -> Option<Unit> {
+    const SIZES: Words =
+        Words("sizes dimensions measurements lengths unit units maße masse einheit");
+    let words = split_words(line);
+    let mut after = words.iter().skip_while(|word| !SIZES.contains(word)).skip(1);
+    let name = after.find(|word| !Words("are given in").contains(word))?;
+    Unit::named(name).filter(|unit| !unit.is_weight())
+}
+
 /// Whether a cell is empty, or has a mark that repeats the cell above it.
 pub fn means_as_above(cell: &str) -> bool {
     ["", "\"", "''", "”", "〃", "ditto", "same"].iter().any(|mark| mark.eq_ignore_ascii_case(cell))
@@ -224,7 +239,7 @@ const TOTALS: Words =
 
 /// Whether a row's first text says that the row sums up others.
 pub fn begins_with_totals(cells: &[String]) -> bool {
-    let first = cells.iter().find(|cell| !cell.is_empty());
+    let first = cells.iter().find(|cell| cell.contains(char::is_alphabetic));
     let words = first.map(|cell| split_words(cell)).unwrap_or_default();
     words.iter().find(|word| *word != "grand").is_some_and(|word| TOTALS.contains(word))
 }

@@ -3,13 +3,11 @@
 use std::collections::HashSet;
 
 use super::layout::{AXIS_LETTERS, Layout, keep_one_size_stage};
+use super::material_hints::{Known, may_be_material};
 use crate::columns::Heading;
-use crate::columns::vocabulary::{
-    ABOUT_SOMETHING_ELSE, CUT_FROM, EDGES, HARMLESS, PROFILES, SORTS_ROWS, STOCK, split_words,
-    yes_or_no,
-};
-use crate::numbers::size_cell::{holds_a_size, lengths, mentions_a_size};
-use crate::numbers::{WrittenNumber, is_inch_notation};
+use crate::columns::vocabulary::{ABOUT_SOMETHING_ELSE, HARMLESS};
+use crate::numbers::WrittenNumber;
+use crate::numbers::size_cell::{holds_a_size, lengths};
 use crate::{ColumnChoice, ColumnsProblem, Doubt, Purpose, ReadOptions, Role};
 
 /// How many rows a guess is based on, where more would have to be read for it.
@@ -142,78 +140,8 @@ pub fn count_sides(rows: &[Vec<String>]) -> usize {
     means.iter().filter(|&&mean| 8.0 * mean >= longest).count().clamp(1, 3)
 }
 
-/// Whether the cells of an unused column may tell materials apart. They may if each reads like a
-/// material. They also may if nothing is known of the column, and it sorts the rows into a few kinds.
-pub fn may_be_material(heading: &Heading, cells: &[&str], has_material: bool) -> bool {
-    let kinds: HashSet<_> = cells.iter().map(|cell| cell.to_lowercase()).collect();
-    if kinds.len() < 2
-        || heading.is_chosen
-        || heading.has_any_word(ABOUT_SOMETHING_ELSE)
-        || heading.has_any_word(EDGES)
-    {
-        return false;
-    }
-    let numbers: Vec<_> =
-        kinds.iter().filter_map(|cell| WrittenNumber::new(cell)?.any_value()).collect();
-    let is_unknown = heading.role.is_none()
-        && !heading.has_any_word(HARMLESS)
-        && !heading.has_any_word(SORTS_ROWS);
-    let has_few_kinds = 2 * kinds.len() <= cells.len() + 1;
-    if numbers.len() == kinds.len() {
-        // Numbers that count up from 0 or 1 are those of cabinets, sheets or steps.
-        let count_up = numbers
-            .iter()
-            .all(|number| number.whole().is_some_and(|whole| whole <= kinds.len() as u64 + 1));
-        let may_be_thicknesses = numbers.iter().all(|number| number.to_float() <= 100.0);
-        return is_unknown
-            && has_few_kinds
-            && may_be_thicknesses
-            && !count_up
-            && heading.unit.is_none_or(|unit| !unit.is_weight());
-    }
-    let is_name = heading.role.is_some_and(|role| role.kind() == Role::Id);
-    let are_answers = kinds.iter().all(|cell| yes_or_no(cell).is_some());
-    let names_stock = heading.role.is_none() && heading.has_any_word(STOCK);
-    (kinds.iter().all(|cell| reads_like_a_material(cell)) && (!is_name || has_few_kinds))
-        || ((is_unknown || names_stock) && has_few_kinds && !has_material && !are_answers)
-}
-
-/// What a name or a note says of the material: the cross-section of a bar, as in `Leg, 2x4`, or the
-/// kind and thickness of a sheet, as in `Back (6 mm MDF)`.
-pub fn material_in_text(text: &str, axes: usize) -> Option<String> {
-    let words = split_words(text);
-    let is_bar = mentions_a_size(text) || words.iter().any(|word| is_profile(word));
-    let is_sheet = words.iter().any(|word| CUT_FROM.contains(word));
-    let is_kept = |word: &&String| {
-        CUT_FROM.contains(word) || is_profile(word) || word.starts_with(char::is_numeric)
-    };
-    // A number after the last word of the material, as in `MDF shelf 2`, counts the parts.
-    let end = words
-        .iter()
-        .rposition(|word| is_kept(&word) && (axes == 1 || !word.chars().all(char::is_numeric)))?;
-    let kept = words[..=end].iter().filter(is_kept).map(String::as_str);
-    (is_sheet || (axes == 1 && is_bar)).then(|| kept.collect())
-}
-
-fn is_profile(word: &str) -> bool {
-    PROFILES.contains(word.trim_end_matches(char::is_numeric))
-}
-
-/// Whether a cell has a cross-section, a thickness or the name of a material, as `2x4`, `18mm` and
-/// `birch ply` do.
-fn reads_like_a_material(cell: &str) -> bool {
-    let is_thickness = |word: &str| {
-        WrittenNumber::new(word).is_some_and(|number| {
-            number.unit.is_some_and(|unit| !unit.is_weight()) || is_inch_notation(word)
-        })
-    };
-    mentions_a_size(cell)
-        || cell.split_whitespace().any(is_thickness)
-        || split_words(cell).iter().any(|word| CUT_FROM.contains(word))
-}
-
-/// The likeliest roles, then the same with one or none of the columns that may be a material, and then the
-/// likeliest with another column as the quantity. There are none if no columns can be the sides.
+/// The likeliest roles, then the same with one or none of the columns that may be a material, and then
+/// the likeliest with another column as the quantity. There are none if no columns can be the sides.
 fn guesses(headings: &[Heading], rows: &[Vec<String>], options: &ReadOptions) -> Vec<Guess> {
     let Some(Sides { sides: mut plain, spare, mut unknown }) = Sides::find(headings, rows, options)
     else {
@@ -251,6 +179,8 @@ fn guesses(headings: &[Heading], rows: &[Vec<String>], options: &ReadOptions) ->
     unknown.retain(|column| column.may_be_count && options.purpose == Purpose::Items);
     unknown.retain(|column| !headings[column.position].mentions_a_side());
     unknown.sort_by(|a, b| a.mean.total_cmp(&b.mean));
+    // A column of ones would change nothing, and may number a single row.
+    unknown.sort_by_key(|column| column.mean == 1.0 && column.position == 0);
     let counts = unknown.iter().map(|column| column.position).take(2);
     let quantities: Vec<_> =
         column_of_kind(Role::Quantity).map_or_else(|| counts.collect(), |column| vec![column]);
@@ -261,10 +191,13 @@ fn guesses(headings: &[Heading], rows: &[Vec<String>], options: &ReadOptions) ->
         // A spare side is one more than the packing has axes. For a flat part it is the thickness, and
         // for a bar the spare sides are the cross-section.
         let mut thickness = column_of_kind(Role::Thickness).is_none().then_some(Role::Thickness);
-        let has_material = column_of_kind(Role::Material).is_some();
+        let known = Known {
+            name: id.or(column_of_kind(Role::Id)).is_some(),
+            material: column_of_kind(Role::Material).is_some(),
+        };
         let is_material = |&column: &usize| {
             is_free(&guess, column)
-                && may_be_material(&headings[column], &filled_cells(column, rows), has_material)
+                && may_be_material(&headings[column], &filled_cells(column, rows), known)
         };
         let materials: Vec<_> = (0..headings.len())
             .filter(is_material)
@@ -306,7 +239,7 @@ impl Sides {
             None => {
                 !column.is_row_number
                     && (!headings[column.position].has_any_word(HARMLESS)
-                        || headings[column.position].is_only_number())
+                        || headings[column.position].may_count_things())
                     && !headings[column.position].is_chosen
             }
         };

@@ -15,6 +15,7 @@ mod held;
 mod json;
 mod layout;
 mod material;
+mod material_hints;
 mod record;
 mod row_parser;
 mod rule_columns;

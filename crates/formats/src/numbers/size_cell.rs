@@ -10,6 +10,9 @@ const MAX_ROUNDING: f64 = 0.06;
 
 const SIDE_ADJECTIVES: [(&str, char); 6] =
     [("long", 'l'), ("wide", 'w'), ("deep", 'd'), ("high", 'h'), ("tall", 'h'), ("thick", 't')];
+const SPELLINGS: [(&str, &str); 5] =
+    [("\\", ""), (" by ", " x "), ("&times;", "x"), ("&quot;", "\""), ("<br>", ", ")];
+const SIDE_LETTERS: [char; 5] = ['L', 'W', 'D', 'H', 'T'];
 /// A larger number in a name is not taken for a count.
 const MAX_COUNT_IN_A_NAME: u64 = 999;
 
@@ -18,7 +21,7 @@ const MAX_COUNT_IN_A_NAME: u64 = 999;
 pub struct WrittenLength {
     /// The number with its unit.
     pub text: String,
-    /// The side that the letter or the word after it names, as in `30"W` and `30" wide`.
+    /// The side that the letter or the word beside it names, as in `30"W` and `30" wide`.
     pub label: Option<char>,
     value: f64,
     unit: Option<Unit>,
@@ -27,8 +30,11 @@ pub struct WrittenLength {
 impl WrittenLength {
     fn new(text: &str) -> Option<Self> {
         let text = text.trim();
-        let (text, label) = match text.strip_suffix(['L', 'W', 'D', 'H', 'T']) {
-            Some(rest) if is_number(rest.trim()) => (rest.trim(), text.chars().last()),
+        let after_letter =
+            text.strip_prefix(SIDE_LETTERS).map(|rest| rest.trim_start_matches([':', '=', ' ']));
+        let (text, label) = match (after_letter, text.strip_suffix(SIDE_LETTERS)) {
+            (Some(rest), _) if is_number(rest) => (rest, text.chars().next()),
+            (_, Some(rest)) if is_number(rest.trim()) => (rest.trim(), text.chars().last()),
             _ if is_number(text) => (text, None),
             _ => without_words(text)?,
         };
@@ -76,7 +82,19 @@ fn without_words(text: &str) -> Option<(&str, Option<char>)> {
 /// The lengths in a cell, without its notes. Returns `None` if the cell holds anything else, or has a
 /// note with some other number.
 pub fn lengths(cell: &str) -> Option<Vec<WrittenLength>> {
-    let mut cell = without_emphasis(cell).replace('\\', "").replace(" by ", " x ");
+    let mut cell = without_emphasis(cell).to_owned();
+    for (spelling, plain) in SPELLINGS {
+        if cell.contains(spelling) {
+            cell = cell.replace(spelling, plain);
+        }
+    }
+    // A note with a number may be set off in other ways than by brackets.
+    if let Some((sides, note)) = cell.split_once(" / ").or_else(|| cell.split_once(", "))
+        && !sides.contains(['(', '['])
+        && WrittenLength::new(note).is_some_and(|length| length.unit.is_some())
+    {
+        cell = format!("{sides} ({note})");
+    }
     // `2x4 @ 30"` is a cross-section and a length, but `4 @ 30"` is a count and a length.
     if let Some((section, length)) = cell.split_once('@')
         && mentions_a_size(section)
@@ -99,6 +117,10 @@ pub fn lengths(cell: &str) -> Option<Vec<WrittenLength>> {
             break;
         }
         rest = after.trim().strip_prefix(MULTIPLICATION_SIGNS)?;
+    }
+    // By itself, a letter and a number are more likely a name, such as the window `W1`.
+    if lengths.len() == 1 && cell.starts_with(SIDE_LETTERS) {
+        return None;
     }
     // A unit at the end is that of every side, except that `6 x 8'` may mix inches and feet.
     let last = lengths.last()?;

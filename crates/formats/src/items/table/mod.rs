@@ -65,10 +65,13 @@ impl Tables {
         let Found { tables, last_goes_on, mut skipped, .. } = found;
         let mut later = VecDeque::from(tables);
         let doubt = doubt.or_else(|| later.iter_mut().find_map(|table| table.unclear.take()));
+        skipped.sort();
+        if options.unit.or(options.expected_unit).is_some() {
+            later.iter_mut().for_each(|table| table.apply_unit_in_title(&skipped));
+        }
         let current = later.pop_front().ok_or(ReadError::NoItems(options.axes))?;
         let first_line =
             current.header_line.or(current.lines.front().map(|row| row.0)).unwrap_or(u64::MAX);
-        skipped.sort();
         let no_text = TextReader::empty(options.limits);
         Ok(Self { current, later, text, no_text, last_goes_on, skipped, first_line, doubt })
     }

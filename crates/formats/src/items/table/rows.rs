@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::lines::{Lines, is_blank, next_line};
 use super::sizes;
-use crate::columns::vocabulary::means_as_above;
+use crate::columns::vocabulary::{means_as_above, unit_of_all_sizes};
 use crate::csv::{BadQuote, split};
 use crate::items::guess;
 use crate::items::layout::Layout;
@@ -15,6 +15,8 @@ use crate::{Doubt, Grouping, Problem, Purpose, ReadError, ReadOptions, TextReade
 
 /// How many lines one quoted cell may span.
 const MAX_CELL_LINES: usize = 50;
+/// How far above a header its unit may be stated.
+const MAX_LINES_TO_UNIT: usize = 20;
 const TOTALS: [&str; 6] = ["total", "totals", "subtotal", "grand total", "sum", "summe"];
 
 pub struct Table {
@@ -167,6 +169,20 @@ impl Table {
             }
         }
         is_units
+    }
+
+    /// Gives the sides the unit that the nearest line above the header states for all sizes.
+    pub fn apply_unit_in_title(&mut self, skipped: &[(u64, String)]) {
+        let above = &skipped[..skipped.partition_point(|&(line, _)| Some(line) < self.header_line)];
+        let unit = above
+            .iter()
+            .rev()
+            .take(MAX_LINES_TO_UNIT)
+            .find_map(|(_, line)| unit_of_all_sizes(line));
+        let Layout { sides, headings, .. } = Rc::make_mut(&mut self.layout);
+        for &side in sides.iter() {
+            headings[side].unit = headings[side].unit.or(unit);
+        }
     }
 
     fn check_row(&self, cells: &[String], options: &ReadOptions) -> Result<(), Problem> {

@@ -67,6 +67,9 @@ fn a_size_may_have_a_thickness_a_note_or_columns_of_its_own() {
         ("size\n4 in wide x 30 in long", &["30x4"]),
         ("l;w\n34 mm, both ends tapped;2 mm", &["34x2"]),
         ("Length (ft),Length (in),w (in)\n6,3 1/2,4\n,9,4\n2,24,4", &["75.5x4", "9x4", "24x4"]),
+        ("size\nW: 56 x L72", &["72x56"]),
+        ("size;n\n72 x 56, 2 mm thick", &["72x56"]),
+        ("l,w\n36&quot; / 914 mm,4 in<br>oak", &["36x4"]),
         ("l,w,Outer L,Outer W\n9,4,10,5", &["10x5"]),
     ] {
         assert_eq!(read(file), rows, "{file}");
@@ -75,7 +78,10 @@ fn a_size_may_have_a_thickness_a_note_or_columns_of_its_own() {
     assert_eq!(read_with("size\n2x4 @ 30 in", axes(1)), ["30"]);
     let in_centimetres = ReadOptions { unit: Unit::named("cm"), ..axes(2) };
     assert_eq!(read_with("size\n720 x 560 mm", in_centimetres), ["72x56"]);
-    for cell in ["30 (x2)", "30 (32 rough)", "30 mm (32 mm)", "30 yards"] {
+    let in_millimetres = || ReadOptions { unit: Unit::named("mm"), ..axes(2) };
+    assert_eq!(read_with("All sizes are in cm\nl,w\n7,5", in_millimetres()), ["70x50"]);
+    assert_eq!(read_with("Sizes of 2 cm board\nl,w\n7,5", in_millimetres()), ["7x5"]);
+    for cell in ["W1", "30 (x2)", "30 (32 rough)", "30 mm (32 mm)", "30 yards"] {
         assert_prefixes(read(format!("l,w\n1,2\n{cell},4")), ["1x2", "line 3"]);
     }
 }

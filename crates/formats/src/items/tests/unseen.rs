@@ -53,6 +53,9 @@ fn a_column_is_judged_by_its_cells_whatever_its_name() {
 fn a_count_a_unit_or_a_material_in_an_everyday_column_stops_the_reading() {
     for (file, kind, first_offer) in [
         ("No.,l,w\n2,9,4\n1,8,4", "may-be-quantity", "9x4 times 2, 8x4"),
+        ("No. of bars,l,w\n2,9,4\n5,8,4", "may-be-quantity", "9x4 times 2, 8x4 times 5"),
+        ("l,w,Over L,Over W\n9,4,12,7", "may-be-the-size", "12x7"),
+        ("l,w,Glass type\n9,4,F4\n8,4,L6", "may-be-material", "9x4 of F4, 8x4 of L6"),
         ("name,l,w\na (x2),9,4\nb,8,4", "may-be-quantity", "a (x2) 9x4 times 2, b 8x4"),
         ("l,w,Unit\n9,4,mm\n8,4,cm", "may-be-unit", "9x4, 80x40"),
         ("l,w,Units\n9,4,mm", "may-be-unit", "9x4"),
@@ -90,6 +93,7 @@ fn a_stock_stops_at_an_unused_number_but_not_at_a_label() {
         stop_and_offers("Outer length,Outer width\n9,4", stock()),
         ["unclear-header", "9x4"]
     );
+    assert_eq!(stop_and_offers("l,w,No. in stock\n9,4,3", stock())[1], "9x4 times 3");
     let inner = stop_and_offers("l,w,ID length,ID width\n90,40,88,38", stock());
     assert_eq!(inner, ["may-be-the-size", "88x38", "90x40"]);
     for (file, sides) in [("Nimi,Pituus,Hinta\na,6000,30", 1), ("Pit,Lev,Kor,Hinta\n40,30,10,2", 3)]

@@ -1,28 +1,25 @@
 //! Judges the columns that are not used by what the first rows have in them. A column that may change
 //! the answer stops the reading with a doubt, whatever its name.
 
+mod other_sizes;
+mod stock;
+
 use std::collections::{HashMap, HashSet};
 
 use packline_api::exact::Decimal;
 
-use super::guess::{MAX_LIKELY_QUANTITY, material_in_text, may_be_material};
-use super::layout::{AXIS_LETTERS, Layout};
+use self::other_sizes::check_other_sizes;
+use super::guess::MAX_LIKELY_QUANTITY;
+use super::layout::Layout;
+use super::material_hints::{Known, material_in_text, may_be_material};
 use super::record::Record;
-use super::row_parser::without_currency;
 use super::suspect_columns::{number, unclear_header};
 use crate::columns::Heading;
-use crate::columns::vocabulary::{
-    ABOUT_SOMETHING_ELSE, HARMLESS, LABELS_STOCK, STOCK, Words, yes_or_no,
-};
+use crate::columns::vocabulary::{ABOUT_SOMETHING_ELSE, HARMLESS, Words};
 use crate::numbers::WrittenNumber;
 use crate::numbers::size_cell::{count_in_name, lengths};
-use crate::{
-    Cell, ColumnChoice, ColumnsProblem, Doubt, Grouping, Purpose, ReadError, ReadOptions, Role,
-    Unit,
-};
+use crate::{Cell, ColumnsProblem, Doubt, Purpose, ReadError, ReadOptions, Role, Unit};
 
-/// A size before trimming, or with its packaging, is at most this many times the size that is read.
-const MAX_OVERSIZE: f64 = 1.25;
 /// How many names or notes are searched for a material.
 const MAX_TEXTS_READ: usize = 200;
 const NOTES: Words = Words("note notes comment comments remark remarks");
@@ -98,7 +95,8 @@ impl Unused<'_> {
         let numbers = || self.cells.iter().filter_map(|(_, cell)| number(cell)?.whole());
         let is_shuffled =
             || self.cells.len() > 4 && numbers().collect::<HashSet<_>>().len() == self.cells.len();
-        self.heading.is_only_number() && !numbers().is_sorted_by(|a, b| a < b) && !is_shuffled()
+        let may_number_rows = || numbers().is_sorted_by(|a, b| a < b) || is_shuffled();
+        self.heading.may_count_things() && (self.heading.words.len() > 1 || !may_number_rows())
     }
 
     /// Units of length matter if they differ from each other, or from that of the bins.
@@ -187,13 +185,9 @@ impl Unused<'_> {
     /// Stops at the first cell that differs from an earlier one of the same material.
     fn check_material(&self, layout: &Layout, options: &ReadOptions) -> Result<(), ReadError> {
         let cells: Vec<_> = self.cells.iter().map(|&(_, cell)| cell).collect();
-        // Beside a column of names, one called `Board` is no second name.
-        let names_stock = layout.id.is_some()
-            && layout.material.is_empty()
-            && matches!(&self.heading.words[..], [word] if STOCK.contains(word))
-            && !cells.iter().any(|cell| number(cell).is_some() || yes_or_no(cell).is_some());
+        let known = Known { name: layout.id.is_some(), material: !layout.material.is_empty() };
         if !options.keeps_materials_apart()
-            || !(names_stock || may_be_material(self.heading, &cells, !layout.material.is_empty()))
+            || !may_be_material(self.heading, &cells, known)
             || self.cells.iter().all(|(record, cell)| repeats_the_size(record, cell, options.axes))
         {
             return Ok(());
@@ -215,51 +209,6 @@ impl Unused<'_> {
             .position(differs)
             .map_or(Ok(()), |row| self.stop(row, Doubt::MayBeMaterial))
     }
-
-    /// Any number may be a price, a count or a limit, and a yes or no may say what is in stock. Only
-    /// words and labels are sure to change nothing.
-    fn check_in_stock(&self, layout: &Layout, options: &ReadOptions) -> Result<(), ReadError> {
-        let heading = self.heading;
-        let mentions = |words| heading.has_any_word(Words(words));
-        let is_label = match heading.role.map(Role::kind) {
-            Some(Role::Id) => true,
-            Some(Role::Material | Role::Thickness) => options.materials == Some(Grouping::Together),
-            _ => {
-                (heading.has_any_word(LABELS_STOCK)
-                    && !mentions("price cost")
-                    && !heading.mentions_a_side())
-                    || (self.position == 0 && heading.words.is_empty())
-            }
-        };
-        // More letters than a currency's code has make a cell a label, such as `Rack 1`.
-        let amount = |&(_, cell): &(&Record, &str)| {
-            let has_few_letters = cell.matches(char::is_alphabetic).count() <= 3;
-            number(cell).or_else(|| number(without_currency(cell)).filter(|_| has_few_letters))
-        };
-        let numbers: Vec<_> = self.cells.iter().filter_map(amount).collect();
-        let answers: Vec<_> = self.cells.iter().filter_map(|(_, cell)| yes_or_no(cell)).collect();
-        let is_yes_or_no = answers.len() == self.cells.len() && answers.contains(&false);
-        if is_label || !(is_yes_or_no || 2 * numbers.len() > self.cells.len()) {
-            return Ok(());
-        }
-        let is_weight = heading.unit.is_some_and(|unit| unit.is_weight())
-            || matches!(heading.role.map(Role::kind), Some(Role::Weight | Role::MaxLoad))
-            || mentions("weight load payload");
-        let is_count =
-            numbers.iter().all(|number| number.whole().is_some()) && !mentions("price cost");
-        let is_number =
-            !is_yes_or_no && !is_weight && heading.unit.is_none() && !heading.mentions_a_side();
-        let roles = [
-            (Role::Enabled, is_yes_or_no),
-            (Role::MaxWeight, is_weight && layout.max_weight.is_none()),
-            (Role::Tare, is_weight && layout.tare.is_none()),
-            (Role::Cost, is_number && layout.cost.is_none()),
-            (Role::Quantity, is_number && is_count && layout.quantity.is_none()),
-        ];
-        let likely_roles =
-            roles.into_iter().filter_map(|(role, is_likely)| is_likely.then_some(role)).collect();
-        self.stop(0, |cell| Doubt::UnusedStockColumn { cell, likely_roles })
-    }
 }
 
 fn repeats_the_size(record: &Record, cell: &str, axes: usize) -> bool {
@@ -269,59 +218,4 @@ fn repeats_the_size(record: &Record, cell: &str, axes: usize) -> bool {
         lengths.iter().any(|length| number(&length.text) == Some(side))
             || (axes > 1 && numbers().any(|own| own == side))
     })
-}
-
-/// Stops if each side has a column that is never far from it, and that would leave less room: larger
-/// for items, and smaller for bins. One such column is enough if it has the name of a side.
-fn check_other_sizes(
-    columns: &[Unused],
-    layout: &Layout,
-    options: &ReadOptions,
-) -> Result<(), ReadError> {
-    let is_stock = options.purpose == Purpose::Stock;
-    let ratios = |column: &Unused, side: usize| -> Option<Vec<f64>> {
-        let ratio = |&(record, cell): &(&Record, &str)| {
-            let ratio = number(cell)?.to_float() / number(record.cell(side))?.to_float();
-            Some(if is_stock { ratio.recip() } else { ratio })
-        };
-        column
-            .cells
-            .iter()
-            .map(|cell| ratio(cell).filter(|ratio| (1.0..=MAX_OVERSIZE).contains(ratio)))
-            .collect()
-    };
-    let (mut others, mut first, mut is_named) = (layout.sides.clone(), None, false);
-    for (axis, &side) in layout.sides.iter().enumerate() {
-        let is_free = |column: &&Unused| {
-            let is_a_side = column.heading.role.is_none()
-                && column.heading.mentions_a_side()
-                && !column.heading.has_any_word(ABOUT_SOMETHING_ELSE)
-                && !column.heading.has_any_word(STOCK);
-            (column.is_unknown() || is_a_side) && !others.contains(&column.position)
-        };
-        let found =
-            columns.iter().filter(is_free).find_map(|column| Some((column, ratios(column, side)?)));
-        let Some((column, ratios)) = found else { continue };
-        if let Some(row) = ratios.iter().position(|&ratio| ratio > 1.0) {
-            first.get_or_insert((column, row, side));
-            is_named |= column.heading.mentions_a_side();
-        }
-        others[axis] = column.position;
-    }
-    let has_all = others.iter().zip(&layout.sides).all(|(other, side)| other != side);
-    let Some((column, row, side)) =
-        first.filter(|_| others.len() == options.axes && (has_all || is_named))
-    else {
-        return Ok(());
-    };
-    let as_sides = |columns: &[usize]| {
-        let keys = columns.iter().map(|&column| layout.headings[column].key.clone());
-        AXIS_LETTERS
-            .into_iter()
-            .zip(keys)
-            .map(|(axis, key)| ColumnChoice::Named(axis, key))
-            .collect()
-    };
-    let (other, as_read) = (as_sides(&others), as_sides(&layout.sides));
-    column.stop(row, |cell| Doubt::MayBeTheSize { cell, side: layout.column(side), other, as_read })
 }
