@@ -29,7 +29,12 @@ pub fn unclear_header(
     keep_one_size_stage(&mut headings, options);
     let by_name =
         |(role, column): (Role, usize)| ColumnChoice::Named(role, headings[column].key.clone());
-    let guesses = guesses(&headings, rows, options)
+    // A caption between the rows says nothing of its column.
+    let is_row = |row: &&Vec<String>| {
+        names.len() < 3 || row.iter().filter(|cell| !cell.is_empty()).count() > 1
+    };
+    let rows: Vec<_> = rows.iter().filter(is_row).cloned().collect();
+    let guesses = guesses(&headings, &rows, options)
         .into_iter()
         .map(|guess| guess.into_iter().map(by_name).collect());
     let columns = headings.iter().enumerate().map(|(position, heading)| heading.column(position));

@@ -56,6 +56,8 @@ pub fn add_tables(
         let caption = if caption.is_empty() { heading } else { &caption };
         title.into_iter().for_each(|(number, line)| found.skip(number, line));
         let next = find_break(&table, &mut is_in_sections, has_ended, options);
+        // The sections of a table share its columns, so they wait until those are clear.
+        let next = next.filter(|next| next.has_header || table.unclear.is_none());
         let Some(Break { end, next, has_header }) = next else {
             found.add(table, caption, true);
             return Ok(());

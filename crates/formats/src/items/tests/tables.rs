@@ -47,6 +47,8 @@ fn tables_with_captions_may_be_materials_or_one_list_or_alternatives() {
     );
     let sections = "|id|l|w|\n|-|-|-|\n|**Oak**|||\n|a|1|2|\n|**Ash**|||\n|b|3|4|";
     assert_eq!(stop_and_offers(sections, axes(2)), ["several-tables", apart, all]);
+    let unclear = stop_and_offers("l,w,h\nOak,,\n9,8,1\nAsh,,\n7,6,1", axes(2));
+    assert_eq!(unclear[..2], ["unclear-header", "9x8 of Oak 1, 7x6 of Ash 1"]);
     let labelled = "GAUGE:,26\nid,l,w\na,1,2\nGAUGE:,24\nid,l,w\nb,3,4";
     assert_eq!(stop_and_offers(labelled, axes(2))[1], "a 1x2 of GAUGE: 26, b 3x4 of GAUGE: 24");
     assert_prefixes(read("id,l,w\nOak,,\na,1,2"), ["line 2", "a 1x2"]);

@@ -55,6 +55,7 @@ fn a_count_a_unit_or_a_material_in_an_everyday_column_stops_the_reading() {
         ("No.,l,w\n2,9,4\n1,8,4", "may-be-quantity", "9x4 times 2, 8x4"),
         ("No. of bars,l,w\n2,9,4\n5,8,4", "may-be-quantity", "9x4 times 2, 8x4 times 5"),
         ("l,w,Over L,Over W\n9,4,12,7", "may-be-the-size", "12x7"),
+        ("l,w,Stock length\n9,4,10\n8,4,9", "may-be-the-size", "10x4, 9x4"),
         ("l,w,Glass type\n9,4,F4\n8,4,L6", "may-be-material", "9x4 of F4, 8x4 of L6"),
         ("name,l,w\na (x2),9,4\nb,8,4", "may-be-quantity", "a (x2) 9x4 times 2, b 8x4"),
         ("l,w,Unit\n9,4,mm\n8,4,cm", "may-be-unit", "9x4, 80x40"),

@@ -15,7 +15,7 @@ use super::material_hints::{Known, material_in_text, may_be_material};
 use super::record::Record;
 use super::suspect_columns::{number, unclear_header};
 use crate::columns::Heading;
-use crate::columns::vocabulary::{ABOUT_SOMETHING_ELSE, HARMLESS, Words};
+use crate::columns::vocabulary::{ABOUT_SOMETHING_ELSE, HARMLESS, OTHER_SUBJECTS, Words};
 use crate::numbers::WrittenNumber;
 use crate::numbers::size_cell::{count_in_name, lengths};
 use crate::{Cell, ColumnsProblem, Doubt, Purpose, ReadError, ReadOptions, Role, Unit};
@@ -41,12 +41,14 @@ pub fn check(
         return Ok(());
     };
     let layout = &first.layout;
-    let column = |position: usize| {
+    let cells_of = |position: usize| {
         let cells =
             records.iter().filter_map(|&row| Some((row, row.nonempty_cell(Some(position))?.1)));
-        let column =
-            Unused { position, heading: &layout.headings[position], cells: cells.collect() };
-        (!column.heading.is_chosen && !column.cells.is_empty()).then_some(column)
+        Unused { position, heading: &layout.headings[position], cells: cells.collect() }
+    };
+    let column = |position| {
+        Some(cells_of(position))
+            .filter(|column| !column.heading.is_chosen && !column.cells.is_empty())
     };
     let columns: Vec<_> =
         layout.unused(options.axes).filter_map(|(position, _)| column(position)).collect();
@@ -56,7 +58,17 @@ pub fn check(
         column.check_unit(layout, options)?;
     }
     if has_header && !options.chooses(Role::Size) {
-        check_other_sizes(&columns, layout, options)?;
+        // A plain `Length` was preferred to a `Stock length`, which may yet be the size to cut.
+        let is_passed_over = |(_, heading): &(usize, &Heading)| {
+            heading.has_any_word(OTHER_SUBJECTS) && !options.ignored_columns.contains(&heading.key)
+        };
+        let others =
+            layout.unused(options.axes).filter(|other| !other.1.is_chosen || is_passed_over(other));
+        let others: Vec<_> = others
+            .map(|(position, _)| cells_of(position))
+            .filter(|column| !column.cells.is_empty())
+            .collect();
+        check_other_sizes(&others, layout, options)?;
     }
     if options.purpose == Purpose::Stock {
         columns.iter().try_for_each(|column| column.check_in_stock(layout, options))?;

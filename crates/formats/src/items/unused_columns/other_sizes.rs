@@ -35,7 +35,8 @@ pub(super) fn check_other_sizes(
     let (mut others, mut first, mut is_named) = (layout.sides.clone(), None, false);
     for (axis, &side) in layout.sides.iter().enumerate() {
         let is_free = |column: &&Unused| {
-            (column.is_unknown() || column.names_a_side()) && !others.contains(&column.position)
+            ((column.is_unknown() && !column.heading.is_chosen) || column.names_a_side())
+                && !others.contains(&column.position)
         };
         let found =
             columns.iter().filter(is_free).find_map(|column| Some((column, ratios(column, side)?)));
