@@ -2,74 +2,20 @@
 
 use std::io::Read;
 
-use packline_api::exact::Decimal;
-
 use super::fixed_format::FixedFormatFile;
-use super::held::HeldFile;
 use super::json::{self, JsonItems};
 use super::source::{Records, Source};
 use super::table::Tables;
-use super::trial::Trials;
 use super::workbook::{self, Workbook};
 use super::{atlas, benchmark};
 use crate::text::peek_signature;
 use crate::{Doubt, InputKind, ListFormat, Purpose, ReadError, ReadOptions, TextReader};
-
-/// A file whose format is known, and whose items have not been read yet.
-pub struct DetectedFile {
-    pub(super) kind: Kind,
-    pub(super) held: HeldFile,
-}
 
 pub(super) enum Kind {
     Table(TextReader),
     Json(TextReader),
     Workbook(Workbook),
     Fixed(FixedFormatFile),
-}
-
-impl DetectedFile {
-    /// `options.axes` may still be 0.
-    pub fn detect(
-        bytes: impl Read + 'static,
-        input_kind: InputKind,
-        options: &ReadOptions,
-    ) -> Result<Self, ReadError> {
-        let (bytes, held) = HeldFile::record(bytes);
-        Self::new(Kind::detect(bytes, input_kind, options), held, options)
-    }
-
-    pub(super) fn new(
-        kind: Result<Kind, ReadError>,
-        held: HeldFile,
-        options: &ReadOptions,
-    ) -> Result<Self, ReadError> {
-        match kind {
-            Ok(kind) => Ok(Self { kind, held }),
-            Err(error) => Err(Trials::new(held).complete(error, options)),
-        }
-    }
-
-    /// The container that a benchmark file or a texture atlas gives for its items.
-    pub fn container(&self) -> Option<&[Decimal]> {
-        if let Kind::Fixed(fixed) = &self.kind { fixed.format.container.as_deref() } else { None }
-    }
-
-    /// The kind of file, in one word.
-    pub fn format_name(&self) -> &'static str {
-        match &self.kind {
-            Kind::Table(_) => "table",
-            Kind::Json(_) => "json",
-            Kind::Workbook(_) => "workbook",
-            Kind::Fixed(fixed) if fixed.format.name == atlas::NAME => "atlas",
-            Kind::Fixed(_) => "benchmark",
-        }
-    }
-
-    /// The names of all sheets, if the file is a workbook.
-    pub fn sheet_names(&self) -> &[String] {
-        if let Kind::Workbook(workbook) = &self.kind { &workbook.names } else { &[] }
-    }
 }
 
 impl Kind {

@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::io::{self, Cursor, Read};
 use std::rc::Rc;
 
-use super::detect::{DetectedFile, Kind};
+use super::detect::Kind;
+use super::guess;
 use super::workbook::{self, Workbook};
-use super::{ItemReader, guess};
 use crate::{InputKind, Preview, Purpose, ReadError, ReadOptions};
 
 /// All that is read while a file is opened is held, up to the length of the longest workbook.
@@ -59,14 +59,6 @@ impl HeldFile {
 
     pub(super) fn is_whole(&self) -> bool {
         self.0.borrow().is_whole
-    }
-
-    pub fn detect(&self, options: &ReadOptions) -> Result<DetectedFile, ReadError> {
-        DetectedFile::new(self.kind(options), self.clone(), options)
-    }
-
-    pub fn open(&self, options: ReadOptions) -> Result<ItemReader, ReadError> {
-        ItemReader::open(self.detect(&options)?, options)
     }
 
     pub(super) fn kind(&self, options: &ReadOptions) -> Result<Kind, ReadError> {

@@ -9,6 +9,7 @@ mod atlas;
 mod benchmark;
 mod decimal_marks;
 mod detect;
+mod detected_file;
 mod fixed_format;
 mod guess;
 mod held;
@@ -42,7 +43,7 @@ use self::source::Source;
 use self::suspect_columns::SuspectChecker;
 use self::trial::Trials;
 use crate::{LeftOutReason, Note, Problem, Purpose, ReadError, ReadOptions, Role, Unit};
-pub use detect::DetectedFile;
+pub use detected_file::DetectedFile;
 pub use held::HeldFile;
 pub use material::Material;
 

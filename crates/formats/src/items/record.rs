@@ -3,9 +3,12 @@
 use std::rc::Rc;
 
 use super::layout::Layout;
-use super::workbook::UNCALCULATED;
 use crate::numbers::{MULTIPLICATION_SIGNS, is_number};
 use crate::{Cell, Doubt, ReadError, quoted};
+
+/// The text of a cell whose formula has no saved value and cannot be calculated here. The cell must
+/// not stay empty, because an empty quantity would count as 1.
+pub const UNCALCULATED: &str = "a formula with no saved value";
 
 pub struct Record {
     pub line: u64,

@@ -4,9 +4,9 @@
 use super::found::Found;
 use super::line_kind::{LineKind, classify, split_line};
 use super::lines::{Lines, is_blank};
-use super::rows::Table;
+use super::rows::{Start, Table};
 use super::sizes::has_a_side;
-use super::start::{self, Start, names_its_sides};
+use super::start::{self, names_its_sides};
 use crate::columns::vocabulary::begins_with_totals;
 use crate::numbers::is_number;
 use crate::numbers::size_cell::{holds_a_size, without_emphasis};
@@ -35,8 +35,8 @@ pub fn find_tables(
     has_ended: bool,
     options: &ReadOptions,
 ) -> Result<Found, ReadError> {
-    let mut found = Found::default();
-    found.doubtful_line = rows_in_title(&title, &table, options);
+    let mut found =
+        Found { doubtful_line: rows_in_title(&title, &table, options), ..Found::default() };
     add_tables(&mut found, (title, table), "", has_ended, options)?;
     Ok(found)
 }

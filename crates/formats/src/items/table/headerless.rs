@@ -3,8 +3,7 @@
 
 use super::line_kind::split_line;
 use super::lines::Lines;
-use super::rows::Table;
-use super::start::Start;
+use super::rows::{Start, Table};
 use super::tall_header;
 use crate::columns::Heading;
 use crate::columns::vocabulary::HARMLESS;

@@ -19,6 +19,9 @@ const MAX_CELL_LINES: usize = 50;
 const MAX_LINES_TO_UNIT: usize = 20;
 const TOTALS: [&str; 6] = ["total", "totals", "subtotal", "grand total", "sum", "summe"];
 
+/// The lines of the title, and the table below them.
+pub type Start = (Lines, Table);
+
 pub struct Table {
     /// The lines that were read ahead. The last table of a file goes on in its text.
     pub lines: Lines,

@@ -2,7 +2,7 @@
 
 use super::line_kind::{LineKind, classify, classify_as_data, declared_separator, split_line};
 use super::lines::{Lines, is_blank, next_line};
-use super::rows::Table;
+use super::rows::{Start, Table};
 use super::sizes::{has_a_side, is_like_a_box, spread_size};
 use super::{headerless, tall_header};
 use crate::columns::Heading;
@@ -14,9 +14,6 @@ use crate::{Cell, ColumnChoice, ColumnsProblem, Doubt, ReadError, ReadOptions, R
 
 /// How far down a header is looked for.
 const MAX_TITLE_LINES: usize = 100;
-
-/// The lines of the title, and the table below them.
-pub type Start = (Lines, Table);
 
 /// A line that names the sides. It is the header unless another such line comes before the first row.
 struct Header {
@@ -79,12 +76,12 @@ fn find_header(
         let (first, kind) = tall_header::ending_on(&lines, &line, separator, options)
             .unwrap_or_else(|| (lines.len(), classify(&line, separator, options)));
         match kind {
-            LineKind::Header(separator, layout) if may_be_header => {
-                if header.as_ref().is_none_or(Header::has_nameless_sides)
-                    || names_its_sides(&layout, options)
-                {
-                    header = Some(Header { first, end: lines.len() + 1, separator, layout });
-                }
+            LineKind::Header(separator, layout)
+                if may_be_header
+                    && (header.as_ref().is_none_or(Header::has_nameless_sides)
+                        || names_its_sides(&layout, options)) =>
+            {
+                header = Some(Header { first, end: lines.len() + 1, separator, layout });
             }
             LineKind::Data(separator, layout) if first_row.is_none() => {
                 first_row = Some((lines.len(), separator, layout));

@@ -4,8 +4,9 @@ use std::io::Cursor;
 
 use calamine::{Data, Reader, Style, Xlsx, XlsxFormulaMetadata};
 
+use super::cells::Value;
 use super::limits::ExcelFeatures;
-use super::sheet::{SheetWriter, Value};
+use super::sheet::SheetWriter;
 use super::{Workbook, damaged_error};
 use crate::{ReadError, ReadOptions, Unit};
 

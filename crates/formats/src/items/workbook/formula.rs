@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use super::sheet::{Cells, Position, Value};
+use super::cells::{Cells, Position, Value};
 
 /// How deep brackets, and formulas that refer to later formulas, may nest. It also ends a circle of
 /// references.

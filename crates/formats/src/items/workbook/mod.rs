@@ -1,6 +1,7 @@
 //! Workbooks of Excel and OpenDocument. A sheet becomes text with tabs, a line for each row, and is
 //! then read like any table.
 
+mod cells;
 mod excel;
 mod formula;
 mod limits;
@@ -21,7 +22,6 @@ use crate::columns::find_by_name_or_number;
 use crate::doubt::quoted_names;
 use crate::{DecimalMark, Doubt, InputKind, Note, ReadError, ReadOptions, TextReader, quoted};
 pub use limits::MAX_FILE_BYTES;
-pub use sheet::UNCALCULATED;
 
 /// The first bytes of a zip archive.
 pub const SIGNATURE: [u8; 4] = *b"PK\x03\x04";

@@ -7,8 +7,8 @@ use calamine::{Ods, Reader};
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
+use super::cells::{Position, Value};
 use super::limits::count_in_attribute;
-use super::sheet::{Position, Value};
 use super::{Workbook, damaged_error};
 use crate::numbers::WrittenNumber;
 use crate::{ReadError, ReadOptions, Unit};
