@@ -31,6 +31,11 @@ impl Error {
     fn is_lost_race(&self) -> bool {
         matches!(self, Self::Refused(status) if matches!(status.code, 404 | 409))
     }
+
+    /// Whether a rule forbids the request, such as an admission policy.
+    fn is_denial(&self) -> bool {
+        matches!(self, Self::Refused(status) if matches!(status.code, 400 | 403 | 422))
+    }
 }
 
 async fn call<T>(request: impl Future<Output = kube::Result<T>>) -> Result<T, Error> {
@@ -67,7 +72,16 @@ impl Kubernetes {
 
     /// Makes a change, unless the pod is no longer as the plan saw it.
     pub async fn change(&self, pod: &Pod, change: &PodChange<'_>) -> Result<(), Error> {
-        match self.announce_and_write(pod, change).await {
+        let result = match (self.announce_and_write(pod, change).await, change) {
+            // The pod can never start, and would otherwise hold processors in job after job.
+            (Err(error), PodChange::Release(booking, ..)) if error.is_denial() => {
+                let problem = Some(format!("the pod's gate cannot be removed: {error}"));
+                let failure = PodChange::Fail(Booking { problem, ..booking.clone() });
+                self.announce_and_write(pod, &failure).await
+            }
+            (result, _) => result,
+        };
+        match result {
             Err(error) if error.is_lost_race() => Ok(()),
             Err(error @ Error::Refused(_)) => {
                 let message = format!("Kubernetes refuses Packline's change to the pod: {error}");

@@ -213,6 +213,7 @@ fn the_release_of_a_group_goes_on_where_it_was_interrupted() {
     assert_eq!(world.writes(), ["release one to a", "release two to b"]);
     world.pods[1] = bound("b", 1, told_of(&id, member("two")));
     assert_eq!(world.writes(), ["release one to a"]);
+    assert_eq!(world.after(31).writes(), ["fail one"]);
 }
 
 #[test]

@@ -92,8 +92,8 @@ fn a_batch_job_starts_its_whole_group_again_after_one_pod_fails() {
 
 #[test]
 #[ignore = "needs a control plane"]
-fn a_group_does_not_run_on_without_a_pod_whose_gate_cannot_be_removed() {
-    let mut cluster = Cluster::without_controller(&["a"]);
+fn a_pod_whose_gate_cannot_be_removed_fails_and_its_group_does_not_run_on() {
+    let cluster = Cluster::start(&["a"]);
     let rule = json!({"apiGroups": [""], "apiVersions": ["v1"], "operations": ["*"], "resources": ["pods"]});
     let policy = |kind, spec| {
         let version = "admissionregistration.k8s.io/v1";
@@ -111,15 +111,18 @@ fn a_group_does_not_run_on_without_a_pod_whose_gate_cannot_be_removed() {
     );
     wait_until("the policy to hold", || !cluster.would_accept(&ungated(pod("kept", 1))));
 
-    cluster.start_controller(&["--bind-timeout=5s"]);
+    let has_failed = |job| {
+        cluster.wait_for_problem("kept", "it keeps its gate");
+        cluster.wait_for_state(&job, JobState::Cancelled);
+        let kept = cluster.pod("kept");
+        assert_eq!(kept["status"]["phase"], "Failed");
+        assert!(!cluster.events(&kept).iter().any(|event| event.starts_with("Released")));
+    };
+    has_failed(cluster.book(pod("kept", 8)));
+    cluster.delete_pod("kept", 0);
+
     cluster.create(member("kept", 4));
-    let job = cluster.book(member("other", 4));
-    cluster.wait_for_problem("kept", "gate could not be removed");
-    let events = cluster.events(&cluster.pod("kept")).join("\n");
-    assert!(events.contains("it keeps its gate") && !events.contains("Released"), "{events}");
-    wait_until("the job to end", || cluster.session.job(job.index).unwrap().is_over());
-    wait_until("no pod to run", || {
-        let other = cluster.pod("other");
-        other["metadata"]["deletionTimestamp"].is_string() || other["status"]["phase"] != "Pending"
-    });
+    cluster.create(member("other", 4));
+    has_failed(cluster.job_of("kept"));
+    cluster.wait_for_deletion("other");
 }
