@@ -34,11 +34,30 @@ pub fn unclear_header(
         names.len() < 3 || row.iter().filter(|cell| !cell.is_empty()).count() > 1
     };
     let rows: Vec<_> = rows.iter().filter(is_row).cloned().collect();
+    let with_last =
+        without_first_of_duplicates(&headings).map(|last| guesses(&last, &rows, options));
     let guesses = guesses(&headings, &rows, options)
         .into_iter()
+        .chain(with_last.into_iter().flatten())
         .map(|guess| guess.into_iter().map(by_name).collect());
     let columns = headings.iter().enumerate().map(|(position, heading)| heading.column(position));
     Doubt::UnclearHeader { problem, columns: columns.collect(), guesses: guesses.collect() }
+}
+
+/// The headings with only the last of each side that is named twice, as in `Product L` and
+/// `Package L`. Returns `None` if there is none, or if the columns are two tables side by side.
+fn without_first_of_duplicates(headings: &[Heading]) -> Option<Vec<Heading>> {
+    let mut headings = headings.to_vec();
+    let mut has_duplicates = false;
+    for column in 0..headings.len() {
+        let (heading, later) = headings[column..].split_first_mut()?;
+        let Some(role) = heading.role else { continue };
+        if later.iter().any(|other| other.role == Some(role)) {
+            (heading.role, heading.is_chosen, has_duplicates) =
+                (None, true, role.is_side().then_some(true)?);
+        }
+    }
+    has_duplicates.then_some(headings)
 }
 
 /// Guesses the columns of rows that have no header.
@@ -265,6 +284,10 @@ impl Sides {
         {
             return Some(Self { sides: vec![(Role::Size, column)], spare: Vec::new(), unknown });
         }
+        if sides.len() == 3 && options.axes < 3 && !are_ordered_alike(&sides, rows, options.axes) {
+            let sides = sides.iter().map(|column| (Role::Size, column.position)).collect();
+            return Some(Self { sides, spare: Vec::new(), unknown });
+        }
         let mut spare = Vec::new();
         while sides.len() > options.axes {
             let smallest =
@@ -297,4 +320,20 @@ impl Sides {
             AXIS_LETTERS.into_iter().zip(sides.iter().map(|column| column.position)).collect();
         Some(Self { sides, spare, unknown })
     }
+}
+
+/// Whether some columns have the longest sides in every row. In a list of bounding boxes from a CAD
+/// program, the thickness is in another column for each way that a part lies.
+fn are_ordered_alike(sides: &[NumericColumn], rows: &[Vec<String>], axes: usize) -> bool {
+    let value = |row: &[String], side: &NumericColumn| {
+        Some(WrittenNumber::new(row.get(side.position)?)?.any_value()?.to_float())
+    };
+    // For flat parts one column must always be the least, and for bars one must be the greatest.
+    let is_extreme = |own: f64, other: f64| if axes == 2 { own <= other } else { own >= other };
+    sides.iter().any(|own| {
+        let mut pairs = rows.iter().flat_map(|row| {
+            sides.iter().filter_map(move |other| value(row, own).zip(value(row, other)))
+        });
+        pairs.all(|(own, other)| is_extreme(own, other))
+    })
 }

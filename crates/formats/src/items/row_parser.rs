@@ -201,12 +201,7 @@ impl RowParser {
         if Some(column) == record.layout.id && !is_number(cell) {
             return Ok(count_in_name(cell));
         }
-        let is_letter_or_times = |c: char| c.is_alphabetic() || matches!(c, ' ' | '×');
-        let digits = cell.trim_end_matches('.').trim_matches(is_letter_or_times);
-        let has_word_for_pieces = digits.len() < cell.len()
-            && PIECES.contains(&normalize(&cell.replace('×', "x").replacen(digits, "", 1)));
-        let count =
-            self.parse_number(record, column, if has_word_for_pieces { digits } else { cell })?.0;
+        let count = self.parse_number(record, column, number_of_pieces(cell).unwrap_or(cell))?.0;
         count.whole().filter(|&count| count <= MAX_QUANTITY).map(Some).ok_or_else(|| {
             record.bad_cell_error(column, &format!("give a whole number from 0 to {MAX_QUANTITY}"))
         })
@@ -233,6 +228,15 @@ impl RowParser {
         })?;
         Ok((number, written.unit.or(record.layout.headings[column].unit)))
     }
+}
+
+/// The number in a cell such as `2 pcs` or `2x`.
+pub fn number_of_pieces(cell: &str) -> Option<&str> {
+    let is_letter_or_times = |c: char| c.is_alphabetic() || matches!(c, ' ' | '×');
+    let digits = cell.trim_end_matches('.').trim_matches(is_letter_or_times);
+    let has_word_for_pieces = digits.len() < cell.len()
+        && PIECES.contains(&normalize(&cell.replace('×', "x").replacen(digits, "", 1)));
+    has_word_for_pieces.then_some(digits)
 }
 
 /// A price may have a currency before or after it.

@@ -19,6 +19,8 @@ pub struct Layout {
     pub headings: Vec<Heading>,
     /// One column for each axis, or a single column that holds all the sides.
     pub sides: Vec<usize>,
+    /// The further columns that the user chose as the size. Together they are read as one cell.
+    pub rest_of_size: Vec<usize>,
     /// Each side that is in whole feet, with the column that has its inches.
     pub inches: Vec<(usize, usize)>,
     pub unit: Option<usize>,
@@ -83,7 +85,14 @@ impl Layout {
                 && heading.is_chosen
                 && Heading::new(&heading.text).role.is_some_and(|role| role.kind() == Role::Id)
         };
+        let mut rest_of_size = with_roles(&[Role::Size]);
+        rest_of_size.retain(|&column| {
+            headings[column].is_chosen
+                && column != sides[0]
+                && headings[sides[0]].role == Some(Role::Size)
+        });
         let layout = Self {
+            rest_of_size,
             id: first_with_role(&[Role::Id, Role::Name, Role::Label, Role::Reference])
                 .or_else(|| headings.iter().position(holds_names)),
             quantity: first_with_role(&[Role::Quantity, Role::Count, Role::OtherQuantity])
@@ -124,8 +133,11 @@ impl Layout {
         for &column in self.sides.iter().chain(&self.quantity).chain(&self.weight) {
             let heading = &self.headings[column];
             let is_exact = !matches!(heading.role, Some(Role::OtherQuantity | Role::OtherWeight));
-            let is_duplicate =
-                |&other: &usize| is_exact && self.headings[other].role == heading.role;
+            let is_duplicate = |other: &usize| {
+                is_exact
+                    && self.headings[*other].role == heading.role
+                    && !self.rest_of_size.contains(other)
+            };
             if let Some(duplicate) = (column + 1..self.headings.len()).find(is_duplicate) {
                 return Err(ColumnsProblem::Duplicate(self.column(column), self.column(duplicate)));
             }
@@ -166,9 +178,14 @@ impl Layout {
         !self.material.is_empty() || self.thickness.is_some()
     }
 
+    /// What each of `sides` gives.
+    pub fn side_roles(&self, axes: usize) -> &'static [Role] {
+        if self.sides.len() == axes { &AXIS_LETTERS } else { &[Role::Size] }
+    }
+
     /// Each column that is used, with what it gives.
     pub fn used(&self, axes: usize) -> Vec<(Role, usize)> {
-        let side_roles = if self.sides.len() == axes { &AXIS_LETTERS[..] } else { &[Role::Size] };
+        let side_roles = self.side_roles(axes);
         let mut used: Vec<_> = side_roles.iter().copied().zip(self.sides.iter().copied()).collect();
         let mut add =
             |role, columns: &[usize]| used.extend(columns.iter().map(|&column| (role, column)));
@@ -176,6 +193,7 @@ impl Layout {
             let axis = self.sides.iter().position(|&side| side == feet);
             add(side_roles[axis.unwrap_or(0)], &[inches]);
         }
+        add(Role::Size, &self.rest_of_size);
         add(Role::Unit, self.unit.as_slice());
         add(Role::Id, self.id.as_slice());
         add(Role::Quantity, self.quantity.as_slice());

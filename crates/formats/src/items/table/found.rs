@@ -118,7 +118,9 @@ fn several_tables(tables: &[Table]) -> Doubt {
     let mut together = [TableChoice::Apart, TableChoice::All].map(Remedy::Table);
     together.rotate_left(usize::from(!tables[0].layout.material.is_empty()));
     let mut by_length: Vec<_> = tables.iter().filter(|_| !is_one_header).collect();
-    let are_alike = tables.iter().all(|table| have_the_same_columns(table, &tables[0]));
+    let readable: Vec<_> = tables.iter().filter(|table| is_readable(table)).collect();
+    let are_alike = readable.len() > 1
+        && readable.iter().all(|table| have_the_same_columns(table, readable[0]));
     if !are_alike {
         by_length.sort_by_key(|table| {
             let rows = table.lines.iter().filter(|(_, line)| !is_blank(line)).count();

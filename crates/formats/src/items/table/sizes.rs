@@ -10,7 +10,8 @@ use crate::{ReadOptions, Role};
 
 /// Whether the row has a side where the layout expects one.
 pub fn has_a_side(cells: &[String], layout: &Layout, axes: usize) -> bool {
-    let counts = if layout.size_column().is_some() { [axes, 3] } else { [1, 1] };
+    let is_one_cell = layout.size_column().is_some() && layout.rest_of_size.is_empty();
+    let counts = if is_one_cell { [axes, 3] } else { [1, 1] };
     let mut sides = layout.sides.iter().filter_map(|&column| cells.get(column));
     sides.any(|cell| {
         (counts[0] == 1 && is_number(cell))
@@ -20,6 +21,7 @@ pub fn has_a_side(cells: &[String], layout: &Layout, axes: usize) -> bool {
 
 /// Rewrites the cells of the sides and of the thickness. Returns what a size gave beyond the sides.
 pub fn simplify(cells: &mut [String], layout: &Layout, axes: usize) -> String {
+    join_size(cells, layout);
     let thickness = simplify_sides(cells, layout, axes);
     for &(feet, inches) in &layout.inches {
         add_inches(cells, feet, inches);
@@ -35,6 +37,21 @@ pub fn simplify(cells: &mut [String], layout: &Layout, axes: usize) -> String {
         }
     }
     thickness
+}
+
+/// Gathers a size of several columns in the first of them.
+fn join_size(cells: &mut [String], layout: &Layout) {
+    if layout.rest_of_size.is_empty() || layout.lacks_sides(cells) {
+        return;
+    }
+    let length = |&column: &usize| {
+        let cell = cells.get(column).cloned().unwrap_or_default();
+        let is_bare = WrittenNumber::new(&cell).is_some_and(|number| number.unit.is_none());
+        let unit = layout.headings[column].unit.filter(|_| is_bare);
+        unit.map_or_else(|| cell.clone(), |unit| format!("{cell} {unit}"))
+    };
+    let lengths: Vec<_> = layout.sides.iter().chain(&layout.rest_of_size).map(length).collect();
+    cells[layout.sides[0]] = lengths.join(" x ");
 }
 
 /// Adds the inches to whole feet, unless they give the same length again.

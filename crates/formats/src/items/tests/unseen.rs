@@ -56,6 +56,9 @@ fn a_count_a_unit_or_a_material_in_an_everyday_column_stops_the_reading() {
         ("No. of bars,l,w\n2,9,4\n5,8,4", "may-be-quantity", "9x4 times 2, 8x4 times 5"),
         ("l,w,Over L,Over W\n9,4,12,7", "may-be-the-size", "12x7"),
         ("l,w,Stock length\n9,4,10\n8,4,9", "may-be-the-size", "10x4, 9x4"),
+        ("l,w,Order\n9,4,2 pcs", "may-be-quantity", "9x4 times 2"),
+        ("Size,Precut\n70x40,72x42", "may-be-the-size", "72x42"),
+        ("w,d,h\n2,56,72\n60,56,2", "unclear-header", "56x72, 60x56"),
         ("l,w,Glass type\n9,4,F4\n8,4,L6", "may-be-material", "9x4 of F4, 8x4 of L6"),
         ("name,l,w\na (x2),9,4\nb,8,4", "may-be-quantity", "a (x2) 9x4 times 2, b 8x4"),
         ("l,w,Unit\n9,4,mm\n8,4,cm", "may-be-unit", "9x4, 80x40"),
@@ -71,6 +74,8 @@ fn a_count_a_unit_or_a_material_in_an_everyday_column_stops_the_reading() {
     ] {
         assert_eq!(stop_and_offers(file, axes(2))[..2], [kind, first_offer], "{file}");
     }
+    let twice = stop_and_offers("Item L,Item W,Box L,Box W\n70,40,72,42", axes(2));
+    assert_eq!(twice, ["unclear-header", "70x40", "72x42"]);
     let bars = stop_and_offers("Description,Length\nIPE 200,90\nHEA 160,60", axes(1));
     assert_eq!(bars[1], "IPE 200 90 of IPE 200, HEA 160 60 of HEA 160");
     for file in [

@@ -13,6 +13,7 @@ use super::guess::MAX_LIKELY_QUANTITY;
 use super::layout::Layout;
 use super::material_hints::{Known, material_in_text, may_be_material};
 use super::record::Record;
+use super::row_parser::number_of_pieces;
 use super::suspect_columns::{number, unclear_header};
 use crate::columns::Heading;
 use crate::columns::vocabulary::{ABOUT_SOMETHING_ELSE, HARMLESS, OTHER_SUBJECTS, Words};
@@ -81,6 +82,7 @@ pub fn check(
         for column in columns.iter().filter(|column| column.is_unknown() || column.may_count()) {
             column.check_side_or_quantity(records, options)?;
         }
+        columns.iter().try_for_each(|column| column.check_pieces(layout))?;
     }
     columns.iter().try_for_each(|column| column.check_material(layout, options))?;
     let names = layout.id.filter(|_| has_header).and_then(column);
@@ -127,6 +129,18 @@ impl Unused<'_> {
         let other = units.iter().position(|&unit| unit != expected && !has_own_unit);
         let row = other.or((layout.quantity == Some(self.position)).then_some(0));
         row.map_or(Ok(()), |row| self.stop(row, Doubt::MayBeUnit))
+    }
+
+    /// Cells such as `2 pcs` are counts, unless they are those of screws or scale a picture.
+    fn check_pieces(&self, layout: &Layout) -> Result<(), ReadError> {
+        let counts = self.cells.iter().map(|(_, cell)| number(number_of_pieces(cell)?)?.whole());
+        let counts = counts.collect::<Option<Vec<_>>>().filter(|_| {
+            layout.quantity.is_none()
+                && !self.heading.has_any_word(ABOUT_SOMETHING_ELSE)
+                && !self.heading.has_any_word(Words("scale"))
+        });
+        let row = counts.and_then(|counts| counts.iter().position(|&count| count > 1));
+        row.map_or(Ok(()), |row| self.stop(row, Doubt::MayBeQuantity))
     }
 
     fn check_count_in_names(&self, layout: &Layout) -> Result<(), ReadError> {

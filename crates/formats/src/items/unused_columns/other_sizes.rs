@@ -2,10 +2,10 @@
 
 use super::Unused;
 use crate::columns::vocabulary::{HARMLESS, STOCK};
-use crate::items::layout::{AXIS_LETTERS, Layout};
+use crate::items::layout::Layout;
 use crate::items::record::Record;
 use crate::items::suspect_columns::number;
-use crate::{ColumnChoice, Doubt, Purpose, ReadError, ReadOptions};
+use crate::{ColumnChoice, Doubt, MULTIPLICATION_SIGNS, Purpose, ReadError, ReadOptions};
 
 /// A size before trimming, or with its packaging, is at most this many times the size that is read.
 const MAX_OVERSIZE: f64 = 1.25;
@@ -21,16 +21,18 @@ pub(super) fn check_other_sizes(
 ) -> Result<(), ReadError> {
     let is_stock = options.purpose == Purpose::Stock;
     let ratios = |column: &Unused, side: usize| -> Option<Vec<f64>> {
-        let ratio = |&(record, cell): &(&Record, &str)| {
-            let ratio = number(cell)?.to_float() / number(record.cell(side))?.to_float();
-            Some(if is_stock { ratio.recip() } else { ratio })
-        };
         let most = if column.names_a_side() { MAX_NAMED_OVERSIZE } else { MAX_OVERSIZE };
-        column
-            .cells
-            .iter()
-            .map(|cell| ratio(cell).filter(|ratio| (1.0..=most).contains(ratio)))
-            .collect()
+        // A cell may hold all the sides. Its ratio is then the largest of theirs.
+        let ratio = |&(record, cell): &(&Record, &str)| {
+            let mut cell = cell.split(MULTIPLICATION_SIGNS).map(str::trim);
+            let mut sides = record.sides(options.axes).filter(|&(column, _)| column == side);
+            sides.try_fold(1.0, |largest: f64, (_, side)| {
+                let ratio = number(cell.next()?)?.to_float() / number(side)?.to_float();
+                let ratio = if is_stock { ratio.recip() } else { ratio };
+                (1.0..=most).contains(&ratio).then_some(largest.max(ratio))
+            })
+        };
+        column.cells.iter().map(ratio).collect()
     };
     let (mut others, mut first, mut is_named) = (layout.sides.clone(), None, false);
     for (axis, &side) in layout.sides.iter().enumerate() {
@@ -48,15 +50,15 @@ pub(super) fn check_other_sizes(
         others[axis] = column.position;
     }
     let has_all = others.iter().zip(&layout.sides).all(|(other, side)| other != side);
-    let Some((column, row, side)) =
-        first.filter(|_| others.len() == options.axes && (has_all || is_named))
-    else {
+    let Some((column, row, side)) = first.filter(|_| has_all || is_named) else {
         return Ok(());
     };
     let as_sides = |columns: &[usize]| {
         let keys = columns.iter().map(|&column| layout.headings[column].key.clone());
-        AXIS_LETTERS
-            .into_iter()
+        layout
+            .side_roles(options.axes)
+            .iter()
+            .copied()
             .zip(keys)
             .map(|(axis, key)| ColumnChoice::Named(axis, key))
             .collect()
