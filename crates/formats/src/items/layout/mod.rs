@@ -216,7 +216,9 @@ impl Layout {
         let mut roles: Vec<_> =
             self.headings.iter().map(|heading| (heading.text.clone(), None)).collect();
         for (role, column) in self.used(axes) {
-            roles[column].1 = Some(role);
+            // The cell of a bar's size may have its cross-section too, which `x` would not read.
+            let is_size = self.size_column() == Some(column);
+            roles[column].1 = Some(if is_size { Role::Size } else { role });
         }
         roles
     }
@@ -297,11 +299,14 @@ fn find_inches(headings: &mut [Heading]) -> Vec<(usize, usize)> {
     let mut pairs = Vec::new();
     for column in 1..headings.len() {
         let [.., feet, inches] = &mut headings[..=column] else { continue };
-        let is_length = is_only(feet, Unit::FOOT) && feet.role.is_none() && !feet.is_chosen;
-        let is_side = feet.unit == Some(Unit::FOOT) && feet.role.is_some_and(Role::is_side);
+        let is_in_feet =
+            is_only(feet, Unit::FOOT) || (feet.unit == Some(Unit::FOOT) && feet.role.is_some());
         let goes_on = is_only(inches, Unit::INCH)
             || (inches.unit == Some(Unit::INCH) && inches.words == feet.words);
-        if (is_length || is_side) && goes_on && !inches.is_chosen && !feet.is_chosen {
+        // The user may choose both columns for one side.
+        let is_meant = !(feet.is_chosen || inches.is_chosen)
+            || (feet.role.is_some() && feet.role == inches.role);
+        if is_in_feet && goes_on && is_meant && feet.role.is_none_or(Role::is_side) {
             (feet.role, feet.unit) = (feet.role.or(Some(Role::Length)), Some(Unit::FOOT));
             inches.role = None;
             pairs.push((column - 1, column));

@@ -54,14 +54,20 @@ fn join_size(cells: &mut [String], layout: &Layout) {
     cells[layout.sides[0]] = lengths.join(" x ");
 }
 
-/// Adds the inches to whole feet, unless they give the same length again.
+/// Adds the inches to the feet. If both give the whole length, the inches are the more exact.
 fn add_inches(cells: &mut [String], feet: usize, inches: usize) {
     let Ok([feet, inches]) = cells.get_disjoint_mut([feet, inches]) else { return };
-    let whole = |cell: &str| WrittenNumber::new(cell)?.any_value()?.whole();
-    let Some(count) = whole(feet).or(feet.is_empty().then_some(0)) else { return };
-    if !inches.is_empty() && whole(inches) != count.checked_mul(12) {
-        *feet = format!("{count}' {}\"", inches.trim_end_matches(['"', '″', '”']));
-    }
+    let [whole, rest] = [&*feet, &*inches].map(|cell| cell.trim_end_matches(['\'', '"', '′', '″']));
+    let value = |cell| Some(WrittenNumber::new(cell)?.any_value()?.to_float());
+    let are_equal = value(whole)
+        .zip(value(rest))
+        .is_some_and(|(whole, rest)| (12.0 * whole - rest).abs() < 1.0);
+    *feet = match (whole, rest) {
+        ("", "") => return,
+        _ if are_equal || whole.is_empty() => format!("{rest}\""),
+        (_, "") => format!("{whole}' 0\""),
+        _ => format!("{whole}' {rest}\""),
+    };
 }
 
 fn simplify_sides(cells: &mut [String], layout: &Layout, axes: usize) -> String {

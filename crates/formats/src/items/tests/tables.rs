@@ -77,6 +77,7 @@ fn a_size_may_have_a_thickness_a_note_or_columns_of_its_own() {
         assert_eq!(read(file), rows, "{file}");
     }
     assert_eq!(read_with("size\n2x4x96\n2x6x30", axes(1)), ["96 of 2 x 4", "30 of 2 x 6"]);
+    assert_eq!(read_with("L (ft),L (in)\n8.5,102\n8,96\n7,", axes(1)), ["102", "96", "84"]);
     assert_eq!(read_with("size\n2x4 @ 30 in", axes(1)), ["30"]);
     let in_centimetres = ReadOptions { unit: Unit::named("cm"), ..axes(2) };
     assert_eq!(read_with("size\n720 x 560 mm", in_centimetres), ["72x56"]);
@@ -105,4 +106,14 @@ fn columns_by_position_keep_the_units_of_a_chosen_header() {
     let options =
         ReadOptions { header: Some(2), unit: Unit::named("mm"), ..columns("y,x", axes(2)) };
     assert_eq!(read_with("Job 7,1\na (cm),b (cm)\n1,2\n\nMade with care", options), ["20x10"]);
+}
+
+#[test]
+fn the_roles_that_are_shown_can_be_chosen_and_give_the_same_items() {
+    for (file, row) in [("Size,Qty\n2x4x30,3", "30 times 3"), ("Qty,FT,IN\n3,2,6", "30 times 3")] {
+        let shown = HeldFile::whole(file.into()).preview(&axes(1)).columns.into_iter().zip(1..);
+        let choices =
+            shown.map(|((_, role), at)| ColumnChoice::Named(role.unwrap(), format!("{at}")));
+        assert_eq!(read_with(file, ReadOptions { columns: choices.collect(), ..axes(1) }), [row]);
+    }
 }
