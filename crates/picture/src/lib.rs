@@ -179,6 +179,14 @@ pub struct Bin<'a> {
 }
 
 impl Bin<'_> {
+    /// The id of the bin's stock, unless it only repeats the size.
+    fn stock_label(&self) -> Option<&str> {
+        let is_only_a_size = |id: &str| {
+            id.chars().all(|c| c.is_ascii_digit() || "x.".contains(c)) && id.contains('x')
+        };
+        self.stock.filter(|id| !is_only_a_size(id))
+    }
+
     /// Draws the bin as a bar, a sheet, a roll or a box.
     pub fn draw(&self, view: &View) -> String {
         let mut canvas = view.canvas();
@@ -189,7 +197,7 @@ impl Bin<'_> {
             [x, y] => sheet::draw(&mut canvas, [x, y], self, view),
             [x, y, z, ..] => solid::draw(&mut canvas, [x, y, z], &self.items, view),
         };
-        if let Some(stock) = self.stock {
+        if let Some(stock) = self.stock_label() {
             canvas.add_caption(format!(
                 "Stock: {}",
                 text::shortened(&text::xml_safe(stock), canvas.width / FONT_SIZE - 4.0)

@@ -94,10 +94,7 @@ impl Chapter<'_> {
     /// size.
     pub fn stock_name(&self, bin: &Bin) -> String {
         let size = self.view.sides(&bin.sides);
-        let is_only_a_size = |id: &str| {
-            id.chars().all(|c| c.is_ascii_digit() || "x.".contains(c)) && id.contains('x')
-        };
-        match bin.stock.filter(|&id| id != size && !is_only_a_size(id)) {
+        match bin.stock_label().filter(|&id| id != size) {
             Some(id) => format!("{id}, {size}"),
             None => size,
         }

@@ -169,6 +169,7 @@ impl From<ListError> for Problem {
             ListError::EmptyStock => ": give a size with a count above 0, or with none",
             ListError::AmbiguousStock(_) => ": give the items a material and a thickness",
             ListError::SharedStock { .. } => ": say which material it is",
+            ListError::NoWeights(_) => ": add a column of weights, or leave that column out",
             _ => "",
         };
         Self::invalid(format!("{error}{advice}"))

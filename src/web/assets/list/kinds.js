@@ -14,6 +14,12 @@
 
 /** @typedef {Record<string, string | boolean>} Rules what the fields for rules hold, by name */
 
+/** The units of length, by the API's names. @type {Record<string, string>} */
+export const UNITS = { mm: "mm", cm: "cm", m: "m", in: "inches", ft: "feet" };
+
+/** @param {string} unit */
+export const unitName = (unit) => UNITS[unit] ?? unit;
+
 /** Joins rows as a spreadsheet does when its cells are copied. @param {string[]} rows */
 const cells = (...rows) => rows.join("\n").replaceAll(", ", "\t");
 

@@ -9,24 +9,20 @@ import { options } from "../widgets.js";
 /** After one of these changes, the earlier choices of columns would be about another table. */
 const CHOOSE_THE_TABLE = ["sheet", "header", "separator"];
 
-/** @param {string} name @param {string} label @param {Record<string, string>} choices @param {string} [hint] */
-const choice = (name, label, choices, hint) =>
-  choiceField(name, label, [["", "As detected"], ...Object.entries(choices)], hint);
+/** @param {string} name @param {string} label @param {Record<string, string>} choices */
+const choice = (name, label, choices) =>
+  choiceField(name, label, [["", "As detected"], ...Object.entries(choices)]);
 
 /** @param {boolean} isStock @param {(change: ReadQuery) => void} onchange */
 export function readingOptions(isStock, onchange) {
   const sheet = choiceField("sheet", "Sheet of the workbook", []);
-  const units = Object.fromEntries(["mm", "cm", "m", "in", "ft"].map((unit) => [unit, unit]));
-  const ofList = [
-    choice("unit", "Convert lengths to", units, "Sizes with no unit are then in this unit."),
-    choice("materials", "Materials", { apart: "Packed apart", together: "Packed together" }),
-  ];
+  const grouping = { apart: "Packed apart", together: "Packed together" };
   const others = [
     textField("header", "Line of the header", "0 if there is none.", { type: "number", min: "0" }),
     choice("decimal", "Decimal mark", { point: "Point: 1,234.5", comma: "Comma: 1.234,5" }),
     choice("separator", "Between cells", { ",": "Comma", ";": "Semicolon", tab: "Tab" }),
     textField("encoding", "Encoding", "Such as cp1251, if letters look wrong."),
-    ...(isStock ? [] : ofList),
+    ...(isStock ? [] : [choice("materials", "Materials", grouping)]),
   ];
   const fields = [sheet, ...others];
   for (const { name, input } of fields) {

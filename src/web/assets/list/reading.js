@@ -7,6 +7,7 @@ import { explain } from "../refusals.js";
 import { button } from "../widgets.js";
 import { assign, rolesFor, UNUSED, withRoles } from "./columns.js";
 import { toBase64 } from "./files.js";
+import { unitName } from "./kinds.js";
 import { readingOptions } from "./options.js";
 import { readTable } from "./table.js";
 
@@ -46,7 +47,7 @@ function summary({ materials, unit, left_out_count, table }, noun) {
   const total = materials.reduce((sum, material) => sum + countOf(material), 0);
   const rows = materials.reduce((sum, { lines }) => sum + lines.length, 0);
   const notes = [
-    ` in ${format.count(rows, "row")}${unit ? `, measured in ${unit}` : ""}.`,
+    ` in ${format.count(rows, "row")}${unit ? `, measured in ${unitName(unit)}` : ""}.`,
     rows > table.rows.length && table.rows.length > 0 && " The first rows are shown.",
     left_out_count > 0 &&
       ` Left out as turned off, hardware or of quantity 0: ${format.count(left_out_count, "row")}.`,
@@ -88,7 +89,7 @@ export function readingPanel({ isStock, kind, context, onchange, onremedy, onsho
   function setQuery(changed, roles = null) {
     [query, chosenRoles] = [changed, roles];
     onchange();
-    void read();
+    return read();
   }
 
   async function read() {
@@ -114,8 +115,9 @@ export function readingPanel({ isStock, kind, context, onchange, onremedy, onsho
     const buttons = remedies.map((remedy) => {
       function apply() {
         onremedy?.(remedy.query);
-        const ofSettings = ["name", "contents", "sides", "container", "rotate", "support"];
-        const own = Object.entries(remedy.query).filter(([name]) => !ofSettings.includes(name));
+        const own = Object.entries(remedy.query).filter(
+          ([name]) => name !== "name" && !(name in context()),
+        );
         setQuery(Object.fromEntries(own));
         verdict.focus({ preventScroll: true });
       }
@@ -130,7 +132,7 @@ export function readingPanel({ isStock, kind, context, onchange, onremedy, onsho
     const hasTable = (reading?.table.rows.length ?? 0) > 0;
     const isGuess = doubt.remedies.length > 0 && chosenRoles === null;
     const advice = isGuess
-      ? "The table shows the first of these as a guess. You can also choose above each column."
+      ? "The table shows a guess. Accept it with a button, or choose above each column."
       : "Choose above each column what it is, or correct the file.";
     const heading = h("strong", {}, "Nothing is packed until this is settled");
     return h(
@@ -202,7 +204,7 @@ export function readingPanel({ isStock, kind, context, onchange, onremedy, onsho
       source = next;
       if (isSameTable) return setQuery(query, chosenRoles);
       show(null);
-      setQuery({});
+      return setQuery({});
     },
     /** Takes the user to the doubt or the refusal. */
     point() {
@@ -212,7 +214,7 @@ export function readingPanel({ isStock, kind, context, onchange, onremedy, onsho
     /** @returns {PlanFile} */
     toPlanFile: () => ({
       base64: toBase64(source?.bytes ?? new Uint8Array()),
-      options: { ...query, name: source?.name },
+      options: { ...query, name: source?.name, unit: context().unit ?? query.unit },
     }),
   };
 }

@@ -1,6 +1,7 @@
 // The fields for the rules that suit each kind of list.
 
 import { choiceField, flagField, numberField } from "../fields.js";
+import { UNITS } from "./kinds.js";
 import { lengthsField } from "./sizes.js";
 
 /** @import { Field } from "../fields.js" */
@@ -8,6 +9,14 @@ import { lengthsField } from "./sizes.js";
 
 const NONE = { placeholder: "0" };
 const lengthField = lengthsField(1, "3 or 1/8");
+
+const unitField = () =>
+  choiceField(
+    "unit",
+    "Unit",
+    Object.entries({ "": "As in the list", ...UNITS }),
+    "Lengths in other units are converted.",
+  );
 
 /** @param {Kind} kind */
 function cuttingRules({ bin, sides }) {
@@ -17,8 +26,8 @@ function cuttingRules({ bin, sides }) {
     choiceField(
       "rotate",
       "Turn parts",
-      Object.entries({ "": "No: keep the grain", any: "Yes, to save material" }),
-      `Unturned, a part's length lies along the ${isSawn ? "sheet's first side" : "roll"}. A column for the grain overrides this.`,
+      Object.entries({ "": "No: keep the grain", any: "Yes, unless the list says no" }),
+      `Unturned, a part's length lies along the ${isSawn ? "sheet's first side" : "roll"}.`,
     ),
     flagField("guillotine", "Edge-to-edge cuts", "For a panel saw. The plan then lists each cut."),
   ];
@@ -54,7 +63,7 @@ const boxRules = () => [
 
 /** @param {Kind} kind @param {Rules} typed what the fields hold at first */
 export function ruleFields(kind, typed) {
-  const fields = kind.sides.length === 3 ? boxRules() : cuttingRules(kind);
+  const fields = [unitField(), ...(kind.sides.length === 3 ? boxRules() : cuttingRules(kind))];
   for (const { name, input } of fields) {
     if (input.type === "checkbox") Object.assign(input, { checked: typed[name] === true });
     else input.value = String(typed[name] ?? "");

@@ -4,6 +4,7 @@ import { h } from "../dom.js";
 import { choiceField, FormError, grid, numberField, parsedField } from "../fields.js";
 import * as format from "../format.js";
 import { button, options } from "../widgets.js";
+import { unitName } from "./kinds.js";
 import { materialName } from "./reading.js";
 
 /** @import { Reading } from "../../types.d.ts" */
@@ -94,8 +95,8 @@ export function sizeList(kind, typed, onchange) {
     }
     const own =
       reading?.container && ` Left empty, it is the file's ${format.size(reading.container)}.`;
-    const unit = reading?.unit ? `${reading.unit}, as the list is` : "the list's unit";
-    unitHint.textContent = `Lengths are in ${unit}, unless you name a unit: 250 cm, 8', 1/8".${own || ""}`;
+    const unit = reading?.unit ? unitName(reading.unit) : "the list's unit";
+    unitHint.textContent = `Lengths are in ${unit}, unless you name another: 250 cm, 8', 1/8".${own || ""}`;
   }
 
   for (const values of typed.length > 0 ? typed : [{}]) add(values);

@@ -87,11 +87,15 @@ export function supplyForm(kindName, typed, onchange) {
 
     /** The options for reading the list that follow from these settings. @returns {ReadQuery} */
     context() {
-      const { rotate, support } = Object.fromEntries(rules.map((f) => [f.name, readIfValid(f)]));
+      /** @type {Record<string, any>} */
+      const { rotate, support, unit } = Object.fromEntries(
+        rules.map((field) => [field.name, readIfValid(field)]),
+      );
       return {
         sides: kind.sides.length,
         container: (largestBin() ?? (isRoll ? ANY_ROLL : undefined))?.join("x"),
-        rotate: /** @type {ReadQuery["rotate"]} */ (rotate),
+        rotate,
+        unit,
         support: support?.toString(),
       };
     },
@@ -106,7 +110,11 @@ export function supplyForm(kindName, typed, onchange) {
         const { label, input } = sizes.firstField();
         throw new FormError(`Give the ${label.toLowerCase()}, such as ${kind.size}.`, input);
       }
-      const body = { ...bodyOf(rules), ...(isRoll && { kind: /** @type {const} */ ("strip") }) };
+      // The unit is an option for reading the list.
+      const body = {
+        ...bodyOf(rules.filter(({ name }) => name !== "unit")),
+        ...(isRoll && { kind: /** @type {const} */ ("strip") }),
+      };
       if (rows.length === 1 && files.length === 0 && Object.keys(rows[0]).length === 1)
         return { ...body, container: String(rows[0].size) };
       // As a file, the sizes get the reader's handling of units and materials.

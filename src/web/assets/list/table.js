@@ -12,7 +12,10 @@ import { select } from "../widgets.js";
  * @param {(column: number, role: string) => void} choose
  */
 export function readTable({ table, doubts, bad_rows }, roles, labels, choose) {
-  const doubted = doubts.flatMap(({ columns }) => columns);
+  const named = doubts.flatMap(({ columns }) => columns);
+  // A doubt about the header names no column, and then every role is a guess.
+  const isGuess = doubts.some(({ kind }) => kind.endsWith("-header"));
+  const doubted = [...roles.keys()].filter((at) => named.includes(at) || (isGuess && roles[at]));
   const markedLines = [...doubts, ...bad_rows].map(({ line }) => line);
   /** @param {number} at */
   const classOf = (at) => `${roles[at] ? "" : "unused"} ${doubted.includes(at) ? "doubted" : ""}`;

@@ -2,42 +2,48 @@
 
 import * as format from "../format.js";
 import { bar, tile } from "../widgets.js";
+import { unitName } from "./kinds.js";
 
 /** @import { Plan, PlanMaterial } from "../../types.d.ts" */
 /** @import { Kind } from "./kinds.js" */
 
+/**
+ * The least that any plan takes of bins or of a roll, or null if the bins have several sizes.
+ * @param {PlanMaterial} material
+ */
+function leastUsed({ stats: { used, cost, lower_bound }, settings: { stock } }) {
+  if (!stock) return lower_bound;
+  // With a stock the bound is on the cost, and bins are bought whole.
+  return stock.length === 1 && cost ? Math.ceil((lower_bound / cost) * used - 1e-9) : null;
+}
+
 /** @param {PlanMaterial[]} materials @param {Kind} kind @param {string | null} unit of the lengths */
 function totalsOf(materials, kind, unit) {
-  /** @param {"items" | "used" | "cost" | "lower_bound"} figure */
+  /** @param {(material: PlanMaterial) => number | null | undefined} figure */
   const sum = (figure) =>
-    Number(materials.reduce((total, { stats }) => total + (stats[figure] ?? 0), 0).toPrecision(12));
-  const stock = materials.flatMap(({ settings }) => settings.stock ?? []);
-  const cost = stock.length > 0 ? sum("cost") : undefined;
-  const [used, bound, hasPrices] = [
-    sum("used"),
-    sum("lower_bound"),
-    stock.some(({ cost }) => cost),
-  ];
+    Number(materials.reduce((total, each) => total + (figure(each) ?? 0), 0).toPrecision(12));
+  const [used, cost] = [sum(({ stats }) => stats.used), sum(({ stats }) => stats.cost)];
+  const hasPrices = materials.some(({ settings }) => settings.stock?.some(({ cost }) => cost));
+  const isRoll = kind.bin === "roll";
   /** @param {number} value */
   const amount = (value) =>
-    kind.bin === "roll"
-      ? `${format.number(value)} ${unit ?? "long"}`
-      : format.count(value, kind.bin);
+    isRoll ? `${format.number(value)}${unit ? ` ${unit}` : ""}` : format.count(value, kind.bin);
 
-  const isOptimal = (cost ?? used) <= bound;
-  const isCounted = cost === undefined && kind.bin !== "roll";
-  const excess = format.excess({ used, cost, lower_bound: bound });
-  const ofStock = hasPrices
+  const isByCost = materials.some((material) => leastUsed(material) === null);
+  const bound = sum(isByCost ? ({ stats }) => stats.lower_bound : leastUsed);
+  const spent = isByCost ? cost : used;
+  const ofCost = hasPrices
     ? `no plan costs less than ${format.number(bound)}`
     : `measured by the ${kind.measure} of the stock`;
+  const excess = format.excess({ used: spent, lower_bound: bound });
   return {
-    items: sum("items"),
+    items: sum(({ stats }) => stats.items),
     used,
-    usedInWords: amount(used),
-    price: hasPrices && `at a cost of ${format.number(cost ?? 0)}`,
-    distance: isCounted && !isOptimal ? `+${amount(used - bound)}` : excess,
-    isOptimal,
-    boundInWords: cost === undefined ? `no plan takes less than ${amount(bound)}` : ofStock,
+    usedInWords: isRoll ? `${amount(used)} long` : amount(used),
+    price: hasPrices && `at a cost of ${format.number(cost)}`,
+    distance: isByCost || isRoll ? excess : `+${amount(used - bound)}`,
+    isOptimal: spent <= bound,
+    boundInWords: isByCost ? ofCost : `no plan takes less than ${amount(bound)}`,
   };
 }
 
@@ -55,7 +61,7 @@ export function totalTiles({ materials, unplaced_count, reading }, kind) {
     tile(
       isRoll ? "Length" : kind.label,
       format.number(totals.used),
-      isRoll ? reading.unit : totals.price,
+      isRoll ? reading.unit && unitName(reading.unit) : totals.price,
     ),
     tile(
       "Over the lower bound",

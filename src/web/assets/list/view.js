@@ -107,7 +107,7 @@ function newDraft() {
   }
 
   /** @param {Source | null} file @param {"new" | "edited" | "example"} how */
-  function takeList(file, how) {
+  async function takeList(file, how) {
     if (how === "example") {
       const { size, example } = kind();
       settings.typed[settings.kind] = { sizes: [{ size }], rules: example.rules };
@@ -117,14 +117,19 @@ function newDraft() {
       [settings, isExample] = [{ ...recall(), kind: settings.kind }, false];
       showSettings();
     }
-    list.open(file, how === "edited");
-    if (file && how === "new") void suggestKind(file);
+    await list.open(file, how === "edited");
+    if (file && how === "new") await suggestKind(file);
   }
 
-  /** Until the user has chosen any bins, the kind follows a file that is clear about its sides. @param {Source} file */
+  /**
+   * Until the user has chosen any bins, a file that is clear only with another number of sides
+   * changes the kind.
+   * @param {Source} file
+   */
   async function suggestKind(file) {
     const isOpen = () => !hasChosenKind && !supply.hasBins() && list.source() === file;
-    const reading = isOpen() ? await readFile(file, {}).catch(() => null) : null;
+    if (!isOpen() || !list.reading()?.doubts.length) return;
+    const reading = await readFile(file, {}).catch(() => null);
     if (!isOpen() || reading?.doubts.length !== 0 || reading.sides === kind().sides.length) return;
     settings.kind = kindWithSides(reading.sides);
     showSettings();
@@ -132,15 +137,14 @@ function newDraft() {
   }
 
   /** Takes over the settings that a remedy changes. @param {ReadQuery} query */
-  function adoptSettings({ container, support }) {
-    const before = supply.context();
-    if (container && container !== before.container) {
+  function adoptSettings({ container, support, unit }) {
+    if (container && container !== supply.context().container) {
       settings.kind = kindWithSides(container.split("x").length);
       settings.typed[settings.kind] = { sizes: [{ size: container }], rules: kind().rules };
       showSettings();
-    } else if (support && support !== before.support) {
-      supply.setRule("support", support);
     }
+    if (support) supply.setRule("support", support);
+    if (unit) supply.setRule("unit", unit);
   }
 
   /** A result is shown only while it is that of the list and the settings above it. */
