@@ -22,6 +22,7 @@ mod offcuts;
 mod operations;
 mod origins;
 mod pack;
+mod plan;
 mod problems;
 mod read;
 mod reorder;

@@ -2,14 +2,18 @@
 
 use std::io::{BufRead, BufReader};
 use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use fantoccini::actions::{InputSource, MOUSE_BUTTON_LEFT, MouseActions, PointerAction};
+use fantoccini::actions::{
+    InputSource, KeyAction, KeyActions, MOUSE_BUTTON_LEFT, MouseActions, PointerAction,
+};
 use fantoccini::elements::Element;
 use fantoccini::error::CmdError;
 use fantoccini::key::Key;
+use fantoccini::wd::PrintConfiguration;
 use fantoccini::{Client, ClientBuilder, Locator};
 use hyper_util::client::legacy::connect::HttpConnector;
 use rustix::process::{Pid, Signal, geteuid, kill_process_group};
@@ -37,13 +41,13 @@ static BROWSER_LOCK: Mutex<()> = Mutex::new(());
 pub struct Browser {
     client: Client,
     runtime: Runtime,
-    _driver: Driver,
+    driver: Driver,
 }
 
 /// chromedriver, which is killed with its browser when it is dropped.
 struct Driver {
     process: Child,
-    _files: TempDir,
+    files: TempDir,
     _turn: MutexGuard<'static, ()>,
 }
 
@@ -60,7 +64,7 @@ impl Driver {
             .process_group(0)
             .spawn()
             .expect("install chromium and chromium-driver, and put chromedriver on PATH");
-        let mut driver = Self { process, _files: files, _turn: turn };
+        let mut driver = Self { process, files, _turn: turn };
         let lines = BufReader::new(driver.process.stdout.as_mut().unwrap()).lines();
         let port = lines.map_while(Result::ok).find_map(|line| {
             Some(line.split_once("successfully on port ")?.1.trim_end_matches('.').to_owned())
@@ -109,12 +113,16 @@ impl Browser {
         // Chromium does not start as root with its sandbox.
         flags.extend(geteuid().is_root().then_some("--no-sandbox"));
         options["args"] = json!(flags);
+        options["prefs"] = json!({
+            "download.default_directory": driver.files.path(),
+            "profile.default_content_setting_values.automatic_downloads": 1,
+        });
         let options = [("goog:chromeOptions".to_owned(), options)];
         let runtime = Runtime::new().unwrap();
         let mut builder = ClientBuilder::new(HttpConnector::new());
         let client =
             runtime.block_on(builder.capabilities(options.into_iter().collect()).connect(&address));
-        let browser = Self { client: client.unwrap(), runtime, _driver: driver };
+        let browser = Self { client: client.unwrap(), runtime, driver };
         browser.runtime.block_on(browser.client.goto(url)).unwrap();
         browser.run(COLLECT_FAULTS);
         browser
@@ -262,6 +270,41 @@ impl Browser {
         self.act(&field(label), async |select| select.select_by_value(value).await);
     }
 
+    /// Presses keys wherever the focus is.
+    pub fn type_keys(&self, keys: &str) {
+        let press = |actions: KeyActions, value| {
+            actions.then(KeyAction::Down { value }).then(KeyAction::Up { value })
+        };
+        let actions = keys.chars().fold(KeyActions::new("keyboard".to_owned()), press);
+        self.runtime.block_on(self.client.perform_actions(actions)).unwrap();
+    }
+
+    /// Gives a file to the button with this label.
+    #[track_caller]
+    pub fn choose_file(&self, label: &str, path: &Path) {
+        self.press(label, path.to_str().unwrap());
+    }
+
+    /// Clicks a button, and waits for the file with this name that it downloads.
+    #[track_caller]
+    pub fn download(&self, button: &str, name: &str) -> PathBuf {
+        let path = self.driver.files.path().join(name);
+        self.click(button);
+        self.retry(name, || Ok(path.metadata().is_ok_and(|file| file.len() > 0)));
+        path
+    }
+
+    /// Prints the page to a PDF, and returns the text of each of its pages.
+    pub fn print(&self) -> Vec<String> {
+        let path = self.driver.files.path().join("printed.pdf");
+        let pdf = self.runtime.block_on(self.client.print(PrintConfiguration::default()));
+        std::fs::write(&path, pdf.unwrap()).unwrap();
+        let text = Command::new("pdftotext").arg("-layout").arg(path).arg("-").output();
+        let text = String::from_utf8(text.expect("install poppler-utils").stdout).unwrap();
+        let tidy = |page: &str| Vec::from_iter(page.split_whitespace()).join(" ");
+        text.split_terminator('\x0c').map(tidy).collect()
+    }
+
     #[track_caller]
     pub fn sign_in(&self, token: &str) {
         self.fill("Token", &format!("{token}{}", Key::Enter));
@@ -298,5 +341,5 @@ impl Browser {
 
 fn field(label: &str) -> String {
     let named = format!("@aria-label='{label}' or preceding-sibling::span[1]='{label}'");
-    format!("(//input | //select)[{REACHABLE}][{named}]")
+    format!("(//input | //select | //textarea)[{REACHABLE}][{named}]")
 }

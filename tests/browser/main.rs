@@ -9,6 +9,7 @@ mod driver;
 mod finding;
 mod hosts;
 mod later_servers;
+mod lists;
 mod mesh;
 mod origins;
 mod refusals;

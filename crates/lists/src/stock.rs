@@ -83,7 +83,7 @@ impl StockFile {
                 "a file of stock may have at most {mebibytes} MiB"
             )));
         }
-        let text = content.trim_ascii();
+        let text = content.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&content).trim_ascii();
         let offcut_axes =
             [1, 2].into_iter().find(|&axes| text.starts_with(offcut_header(axes).as_bytes()));
         if text.is_empty()

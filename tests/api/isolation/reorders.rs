@@ -133,3 +133,32 @@ fn a_cart_does_not_wait_for_long_lists_and_those_stop_when_their_client_hangs_up
     eventually("the waiting list has its turn", || waiting.iter().all(is_answered));
     assert!(!is_answered(&of_modest));
 }
+
+#[test]
+fn a_long_plan_holds_up_no_reading_and_stops_when_its_client_hangs_up() {
+    let server = Server::start_with(&[ADMIN, "--max-buffered-bytes=10000000000"]);
+    let [_, greedy, modest] = admin_and_users(&server);
+    let plan_of = |count| {
+        let list = json!({"text": json!(boxes(count, 1)).to_string()});
+        json!({"list": list, "container": "1200x800x1600", "support": 0.5, "rotate": "any"})
+            .to_string()
+    };
+    let long_plan = plan_of(10_000);
+    let [running, of_modest] =
+        [&greedy, &modest].map(|client| begin(client, "POST", "/v1/plan", &long_plan));
+    let queued =
+        json!({"container": [9], "items": [{"size": [9], "quantity": 2000}], "reorder": false});
+    let mut waiting = None;
+    eventually("the plan has the caller's turn", || {
+        let stream = begin(&greedy, "POST", "/v1/pack", &queued.to_string());
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        !is_answered(waiting.insert(stream))
+    });
+    greedy.post("/v1/read", "12,8").expect(200);
+    greedy.post("/v1/plan", plan_of(5)).expect(200);
+    assert!(!is_answered(&running));
+
+    drop(running);
+    eventually("the waiting list has its turn", || waiting.iter().all(is_answered));
+    assert!(!is_answered(&of_modest));
+}

@@ -1,6 +1,6 @@
 // What a column can be, and how the user's choices become options of the reader.
 
-/** @import { ReadColumn, ReadQuery } from "../../types.d.ts" */
+/** @import { ReadQuery, Reading } from "../../types.d.ts" */
 /** @import { Kind } from "./kinds.js" */
 
 /** The role of a column that is not used. */
@@ -9,7 +9,13 @@ const AXES = ["x", "y", "z"];
 /** Several columns may have each of these roles. */
 const SHARED_ROLES = [UNUSED, "material"];
 
-const OF_ANY_FILE = { id: "Name", qty: "Quantity", material: "Material", thickness: "Thickness" };
+const OF_ANY_FILE = {
+  id: "Name",
+  qty: "Quantity",
+  material: "Material",
+  thickness: "Thickness",
+  unit: "Unit",
+};
 const OF_FLAT_ITEMS = { grain: "Grain", "can-rotate": "May turn", fixed: "Must not turn" };
 const OF_BOXES = {
   weight: "Weight",
@@ -58,21 +64,24 @@ export function assign(roles, column, role) {
 }
 
 /**
- * Returns the options that give the columns these roles. A column that has lost its role is left out
- * by its number. One that never had a role is not, so the reader may still ask about it.
- * @param {ReadQuery} query @param {ReadColumn[]} columns
+ * Returns the options that give the columns these roles. A column that has lost its role is left out.
+ * One that never had a role is not, so the reader may still ask about it.
+ * @param {ReadQuery} query @param {Reading} reading
  * @param {string[]} before the roles that were shown @param {string[]} roles
  * @returns {ReadQuery}
  */
-export function withRoles(query, columns, before, roles) {
+export function withRoles(query, { format, table: { columns } }, before, roles) {
   const leftOut = (query.ignore_column ?? []).map((key) => key.trim().toLowerCase());
-  const numbers = columns.map((_, at) => String(at + 1));
+  const headings = columns.map(({ heading }) => heading.trim().toLowerCase());
+  // The reader takes a number for a heading first, and the keys of JSON have no fixed order.
+  const keys = headings.map((heading, at) =>
+    format === "json" || headings.includes(`${at + 1}`) ? heading : `${at + 1}`,
+  );
   /** @param {number} at */
-  const wasLeftOut = (at) =>
-    leftOut.includes(numbers[at]) || leftOut.includes(columns[at].heading.trim().toLowerCase());
+  const wasLeftOut = (at) => leftOut.includes(keys[at]) || leftOut.includes(headings[at]);
   return {
     ...query,
-    columns: roles.flatMap((role, at) => (role ? [`${role}=${numbers[at]}`] : [])).join() || null,
-    ignore_column: numbers.filter((_, at) => !roles[at] && (before[at] || wasLeftOut(at))),
+    columns: roles.flatMap((role, at) => (role ? [`${role}=${keys[at]}`] : [])).join() || null,
+    ignore_column: keys.filter((_, at) => !roles[at] && (before[at] || wasLeftOut(at))),
   };
 }

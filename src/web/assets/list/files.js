@@ -39,11 +39,14 @@ export function fileButton(label, take, className) {
   return h("span", {}, opener, input);
 }
 
-/** Lets a file be dropped on `zone`. @param {HTMLElement} zone @param {(source: Source) => void} take */
-export function acceptDrops(zone, take) {
+/**
+ * Lets a file be dropped on `area` for as long as `zone` is shown.
+ * @param {HTMLElement} zone is marked during a drag @param {(source: Source) => void} take
+ */
+export function acceptDrops(zone, take, area = zone) {
   /** @param {DragEvent} event */
   function claim(event) {
-    if (!event.dataTransfer?.types.includes("Files")) return;
+    if (!zone.isConnected || !event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
     event.stopPropagation();
     zone.classList.toggle("dropping", event.type === "dragover");
@@ -51,7 +54,7 @@ export function acceptDrops(zone, take) {
     if (another) toast("Drop one file at a time.");
     else if (file) void load(file, take);
   }
-  zone.ondragover = zone.ondragleave = zone.ondrop = claim;
+  area.ondragover = area.ondragleave = area.ondrop = claim;
 }
 
 /** @param {Uint8Array} bytes */

@@ -16,7 +16,11 @@ const choice = (name, label, choices) =>
 /** @param {boolean} isStock @param {(change: ReadQuery) => void} onchange */
 export function readingOptions(isStock, onchange) {
   const sheet = choiceField("sheet", "Sheet of the workbook", []);
-  const grouping = { apart: "Packed apart", together: "Packed together" };
+  const grouping = {
+    apart: "Packed apart",
+    together: "Packed together",
+    "fill-down": "Apart; empty is as above",
+  };
   const others = [
     textField("header", "Line of the header", "0 if there is none.", { type: "number", min: "0" }),
     choice("decimal", "Decimal mark", { point: "Point: 1,234.5", comma: "Comma: 1.234,5" }),

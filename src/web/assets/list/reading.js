@@ -167,7 +167,7 @@ export function readingPanel({ isStock, kind, context, onchange, onremedy, onsho
       // An earlier choice may still be on its way to the server.
       const before = element.ariaBusy && chosenRoles ? chosenRoles : roles;
       const chosen = assign(before, column, role);
-      setQuery(withRoles(query, columns, before, chosen), chosen);
+      setQuery(withRoles(query, answer, before, chosen), chosen);
     });
     const focused = grid.querySelector("select:focus")?.getAttribute("name");
     grid.replaceChildren(table);

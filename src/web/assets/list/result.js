@@ -20,8 +20,8 @@ const MIN_PICTURE_WIDTH = 400;
 
 /** The width in which the pictures will be shown. @param {Kind} kind @param {number} room */
 export function pictureWidth({ bin }, room) {
-  const columns = { bar: 1, roll: 1, sheet: room < 900 ? 1 : 2 }[bin] ?? Math.floor(room / 360);
-  return Math.round(Math.min(Math.max(room / Math.max(columns, 1) - 32, MIN_PICTURE_WIDTH), 1600));
+  const width = { bar: room, roll: Math.min(room, 760), sheet: room < 900 ? room : room / 2 }[bin];
+  return Math.round(Math.min(Math.max(width ?? 0, MIN_PICTURE_WIDTH), 1600));
 }
 
 /** @param {PlanLayout} layout @param {Kind} kind */

@@ -26,7 +26,7 @@ function cuttingRules({ bin, sides }) {
     choiceField(
       "rotate",
       "Turn parts",
-      Object.entries({ "": "No: keep the grain", any: "Yes, unless the list says no" }),
+      Object.entries({ "": "No: keep the grain", any: "Yes, if the list allows" }),
       `Unturned, a part's length lies along the ${isSawn ? "sheet's first side" : "roll"}.`,
     ),
     flagField("guillotine", "Edge-to-edge cuts", "For a panel saw. The plan then lists each cut."),
@@ -52,7 +52,7 @@ const boxRules = () => [
   choiceField(
     "rotate",
     "Turn items",
-    Object.entries({ "": "No", upright: "Yes, but keep them upright", any: "Yes, any way" }),
+    Object.entries({ "": "No", upright: "Yes, kept upright", any: "Yes, any way" }),
   ),
   numberField("max_weight", "Weight limit", "For each carton. The list then needs weights.", {
     placeholder: "none",

@@ -77,7 +77,11 @@ export function supplyForm(kindName, typed, onchange) {
     typed: () => ({ sizes: sizes.typed(), rules: typedRules(rules) }),
     /** @param {string} name @param {string} value */
     setRule(name, value) {
-      for (const { input } of rules.filter((rule) => rule.name === name)) input.value = value;
+      for (const { input } of rules.filter((rule) => rule.name === name)) {
+        input.value = value;
+        // The reader knows more units than are offered.
+        if (input.value !== value) input.append(h("option", { value, selected: true }, value));
+      }
       onchange();
     },
     hasBins: () => sizes.sizeFields().length + stockFiles.size > 0,

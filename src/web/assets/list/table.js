@@ -11,7 +11,8 @@ import { select } from "../widgets.js";
  * @param {string[]} roles of the columns @param {Record<string, string>} labels of the roles to offer
  * @param {(column: number, role: string) => void} choose
  */
-export function readTable({ table, doubts, bad_rows }, roles, labels, choose) {
+export function readTable({ format: fileFormat, table, doubts, bad_rows }, roles, labels, choose) {
+  const isFixed = fileFormat === "atlas" || fileFormat === "benchmark";
   const named = doubts.flatMap(({ columns }) => columns);
   // A doubt about the header names no column, and then every role is a guess.
   const isGuess = doubts.some(({ kind }) => kind.endsWith("-header"));
@@ -29,7 +30,7 @@ export function readTable({ table, doubts, bad_rows }, roles, labels, choose) {
     // The reader knows more roles than are offered.
     const choices = Object.entries({ ...labels, [role]: labels[role] ?? format.capital(role) });
     const choice = select(`Column ${heading || at + 1}`, choices, () => choose(at, choice.value));
-    Object.assign(choice, { value: role, name: `column-${at}` });
+    Object.assign(choice, { value: role, name: `column-${at}`, disabled: isFixed });
     return h("th", { scope: "col", className: classOf(at) }, choice, h("div", {}, heading));
   }
 

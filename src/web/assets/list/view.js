@@ -218,7 +218,8 @@ function newDraft() {
     supplyCard,
     result,
   );
-  acceptDrops(view, source.takeFile);
+  // A browser would open a file that is dropped beside the view, and so leave the page.
+  acceptDrops(view, source.takeFile, document.documentElement);
   // Cells may be pasted without a click into their field.
   document.addEventListener(
     "paste",
