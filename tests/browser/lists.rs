@@ -92,7 +92,7 @@ fn a_guess_is_shown_and_nothing_is_packed_until_it_is_accepted_or_changed() {
     paste(&page, "Kitchen\nPart\tLength\tWidth\tDarab\nside\t720\t560\t3\nrail\t564\t100\t2");
     page.sees(".cells .skipped", "Kitchen");
     page.sees(".cells th.doubted div", "Darab|");
-    assert_eq!(values(&page, ".cells select"), json!(["id", "x", "y", "qty"]));
+    assert_eq!(values(&page, ".cells select"), json!(["id", "x", "y", ""]));
     page.fill(SIZE, "2440x1220");
     page.click("Pack");
     page.until("return document.activeElement.matches('.verdict')");
@@ -102,6 +102,8 @@ fn a_guess_is_shown_and_nothing_is_packed_until_it_is_accepted_or_changed() {
     page.sees(VERDICT, "5 parts in 2 rows");
     page.click("Undo my choices");
     page.sees(VERDICT, "may be the quantity");
+    page.choose("Column Darab", "qty");
+    page.sees(VERDICT, "5 parts in 2 rows");
     page.choose("Column Darab", "");
     page.sees(VERDICT, "2 parts in 2 rows");
     page.choose("Column Width", "x");
@@ -109,6 +111,12 @@ fn a_guess_is_shown_and_nothing_is_packed_until_it_is_accepted_or_changed() {
     assert_eq!(values(&page, ".cells select"), json!(["id", "y", "x", ""]));
     page.click("Pack");
     page.sees(".picture", "560 × 720");
+
+    // Under an unknown header every choice is a guess, and a change to one accepts the others.
+    paste(&page, include_str!("../lists/header-as-title.csv"));
+    page.sees(".cells th.doubted div", "Element|Wymiary|Liczba|");
+    page.choose("Column Płyta", "material");
+    page.sees(".chips", "dąb: 7");
 
     // A remedy may change a setting, which the form then shows.
     paste(&page, "Length (cm)\tWidth (mm)\n72\t560");

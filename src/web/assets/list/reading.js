@@ -130,10 +130,10 @@ export function readingPanel({ isStock, kind, context, onchange, onremedy, onsho
   /** @param {ReadDoubt} doubt */
   function doubtNotice(doubt) {
     const hasTable = (reading?.table.rows.length ?? 0) > 0;
-    const isGuess = doubt.remedies.length > 0 && chosenRoles === null;
-    const advice = isGuess
-      ? "The table shows a guess. Accept it with a button, or choose above each column."
-      : "Choose above each column what it is, or correct the file.";
+    const advice =
+      doubt.remedies.length > 0
+        ? "Press the reading that is right, or choose above each column what it is."
+        : "Choose above each column what it is, or correct the file.";
     const heading = h("strong", {}, "Nothing is packed until this is settled");
     return h(
       "div",

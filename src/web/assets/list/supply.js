@@ -59,7 +59,11 @@ export function supplyForm(kindName, typed, onchange) {
   if (!isRoll) acceptDrops(stock, addStockFile);
   const ruleSet = h("fieldset", {}, h("legend", {}, "Rules"), grid(rules));
   const element = h("div", "supply", stock, ruleSet);
-  for (const part of [sizes.element, ruleSet]) part.oninput = onchange;
+  for (const part of [sizes.element, ruleSet]) {
+    part.oninput = onchange;
+    // Not every way of choosing an option fires `input`.
+    part.onchange = ({ target }) => target instanceof HTMLSelectElement && onchange();
+  }
 
   /** The sides of the largest bin, if they need no conversion. */
   function largestBin() {
