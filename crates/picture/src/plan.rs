@@ -149,12 +149,12 @@ impl Chapter<'_> {
                 }
                 (PreEscaped(bin.draw(&view)))
                 @if bin.is_roll { (stretches(bin, &view)) }
+                @if !bin.offcuts.is_empty() { p.keep { "Offcuts to keep: " (Vec::from_iter(offcuts).join(", ")) } }
                 @match &bin.cuts {
                     _ if bin.items.len() > if bin.is_roll { MAX_CUT_ITEMS } else { MAX_LISTED } => p.warning { "The items are too many to list." },
                     Some(cuts) => (self.table_of_cuts(cuts, bin)),
                     None => (self.table_of_places(bin)),
                 }
-                @if !bin.offcuts.is_empty() { p.keep { "Offcuts to keep: " (Vec::from_iter(offcuts).join(", ")) } }
             }
         }
     }
@@ -163,12 +163,16 @@ impl Chapter<'_> {
         let offcuts = bin.offcuts.iter().map(|&offcut| (offcut, None));
         let final_pieces: BTreeMap<_, _> =
             offcuts.chain(bin.items.iter().map(|item| (item.piece(), Some(item)))).collect();
-        let describe_if_finished = |piece: &Piece| {
+        let describe_if_finished = |piece: Piece| {
             let size = self.view.sides(&piece.size);
-            Some(match final_pieces.get(piece)? {
-                Some(item) => html! { div { b { (text::name(item.id, item.index)) } ": " (size) } },
-                None => html! { div.offcut { "offcut " (size) } },
+            Some(match final_pieces.get(&piece)? {
+                Some(item) => html! { b { (text::name(item.id, item.index)) } ": " (size) },
+                None => html! { span.offcut { "offcut " (size) } },
             })
+        };
+        let finished_by = |cut: &Cut| match cut.halves().map(describe_if_finished) {
+            [Some(first), Some(second)] if first.0 == second.0 => html! { (first) ", twice" },
+            halves => html! { @for half in halves.iter().flatten() { div { (half) } } },
         };
         html! {
             @if cuts.is_empty() { p { "The item is the whole sheet." } } @else {
@@ -179,7 +183,7 @@ impl Chapter<'_> {
                             td.number { (number) }
                             td { (self.view.sides(&cut.piece.size)) }
                             td { (self.fence_setting(cut, bin.trim)) }
-                            td { @for piece in cut.halves().iter().filter_map(describe_if_finished) { (piece) } }
+                            td { (finished_by(cut)) }
                         }
                     }
                 }

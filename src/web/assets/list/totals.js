@@ -33,7 +33,7 @@ function totalsOf(materials, kind, unit) {
   const bound = sum(isByCost ? ({ stats }) => stats.lower_bound : leastUsed);
   const spent = isByCost ? cost : used;
   const ofCost = hasPrices
-    ? `no plan costs less than ${format.number(bound)}`
+    ? `any plan costs at least ${format.number(bound)}`
     : `measured by the ${kind.measure} of the stock`;
   const excess = format.excess({ used: spent, lower_bound: bound });
   return {
@@ -43,7 +43,7 @@ function totalsOf(materials, kind, unit) {
     price: hasPrices && `at a cost of ${format.number(cost)}`,
     distance: isByCost || isRoll ? excess : `+${amount(used - bound)}`,
     isOptimal: spent <= bound,
-    boundInWords: isByCost ? ofCost : `no plan takes less than ${amount(bound)}`,
+    boundInWords: isByCost ? ofCost : `any plan needs at least ${amount(bound)}`,
   };
 }
 
