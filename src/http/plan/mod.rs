@@ -43,7 +43,9 @@ async fn plan(
 ) -> Result<JsonText> {
     let read = |limits| request::read(request, limits);
     let answer = match with_turn_to_read(&app, holder, read).await? {
-        Outcome::Doubt(reading) => JsonText::of(&PlanView { reading, ..PlanView::default() })?,
+        Outcome::Doubt(reading) => {
+            JsonText::of(&PlanView { reading: *reading, ..PlanView::default() })?
+        }
         Outcome::Ready(order) => {
             // A short request may unpack to a long list, which may wait long for its turn. It
             // keeps only its share of the bytes meanwhile, and does not count as a large body.

@@ -23,7 +23,7 @@ const MAX_MATERIALS: usize = 50;
 const MAX_NAME_BYTES: usize = 255;
 
 pub enum Outcome {
-    Doubt(ReadingView),
+    Doubt(Box<ReadingView>),
     Ready(Box<Order>),
 }
 
@@ -51,7 +51,7 @@ pub fn read(request: PlanRequest, limits: Limits) -> Result<Outcome> {
     let (file, query) = (HeldFile::whole(bytes.clone()), &request.list.options);
     let reading = answer::read(&file, supply.read_options(options.clone()), query)?;
     if !reading.doubts.is_empty() {
-        return Ok(Outcome::Doubt(reading));
+        return Ok(Outcome::Doubt(Box::new(reading)));
     }
     // The reading has shown that the items are few enough to hold.
     let name = query.name.clone().unwrap_or_else(|| "List".to_owned());
