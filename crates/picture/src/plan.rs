@@ -163,16 +163,12 @@ impl Chapter<'_> {
         let offcuts = bin.offcuts.iter().map(|&offcut| (offcut, None));
         let final_pieces: BTreeMap<_, _> =
             offcuts.chain(bin.items.iter().map(|item| (item.piece(), Some(item)))).collect();
-        let describe_if_finished = |piece: Piece| {
+        let describe_if_finished = |piece: &Piece| {
             let size = self.view.sides(&piece.size);
-            Some(match final_pieces.get(&piece)? {
-                Some(item) => html! { b { (text::name(item.id, item.index)) } ": " (size) },
-                None => html! { span.offcut { "offcut " (size) } },
+            Some(match final_pieces.get(piece)? {
+                Some(item) => html! { div { b { (text::name(item.id, item.index)) } ": " (size) } },
+                None => html! { div.offcut { "offcut " (size) } },
             })
-        };
-        let finished_by = |cut: &Cut| match cut.halves().map(describe_if_finished) {
-            [Some(first), Some(second)] if first.0 == second.0 => html! { (first) ", twice" },
-            halves => html! { @for half in halves.iter().flatten() { div { (half) } } },
         };
         html! {
             @if cuts.is_empty() { p { "The item is the whole sheet." } } @else {
@@ -183,7 +179,7 @@ impl Chapter<'_> {
                             td.number { (number) }
                             td { (self.view.sides(&cut.piece.size)) }
                             td { (self.fence_setting(cut, bin.trim)) }
-                            td { (finished_by(cut)) }
+                            td { @for piece in cut.halves().iter().filter_map(describe_if_finished) { (piece) } }
                         }
                     }
                 }

@@ -50,7 +50,7 @@ function summary({ materials, unit, left_out_count, table }, noun) {
     ` in ${format.count(rows, "row")}${unit ? `, measured in ${unitName(unit)}` : ""}.`,
     rows > table.rows.length && table.rows.length > 0 && " The first rows are shown.",
     left_out_count > 0 &&
-      ` Left out as turned off, hardware or of quantity 0: ${format.count(left_out_count, "row")}.`,
+      ` ${format.count(left_out_count, "row")} left out as empty, turned off, hardware or a total.`,
   ];
   const chips = materials
     .filter((material) => materials.length > 1 || materialName(material))
