@@ -64,7 +64,7 @@ fn what_does_not_suit_a_roll_is_refused_with_its_cause() {
     server
         .create(json!({"id": "s", "kind": "strip", "container": [9], "max_height": 20, "trim": 1}));
     for (size, code, words) in [
-        (json!([1, 1, 1]), "invalid", "size has 3 numbers: give 2"),
+        (json!([1, 1, 1]), "invalid", "size has 3 numbers: give 2 on a roll"),
         (json!([8, 1]), "too-large", "within its trim: give at most 7"),
         (json!([1, 21]), "too-large", "max_height: give at most 20"),
     ] {

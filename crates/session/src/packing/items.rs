@@ -39,8 +39,7 @@ impl PackingSettings {
         }
         check_id(id.as_deref())?;
         let axes = self.model.container.axes();
-        let side_count_error =
-            || wrong_length_error("size", given, format!("{axes} in this session"));
+        let side_count_error = || wrong_length_error("size", given, self.wanted_sides());
         if given.len() != axes {
             return Err(side_count_error());
         }
@@ -82,7 +81,14 @@ impl PackingSettings {
         let position = Sides::new(&in_steps.collect::<Result<Vec<_>, _>>()?);
         position
             .filter(|position| position.len() == axes)
-            .ok_or_else(|| wrong_length_error("position", given, format!("{axes} in this session")))
+            .ok_or_else(|| wrong_length_error("position", given, self.wanted_sides()))
+    }
+
+    fn wanted_sides(&self) -> String {
+        match self.model.container {
+            packing::Container::Roll { .. } => "2 on a roll, across it and along it".to_owned(),
+            container => format!("{} for this container", container.axes()),
+        }
     }
 
     fn needs_adaptive_error(&self, request: &ItemRequest) -> RequestRefusal {
