@@ -228,3 +228,25 @@ fn the_wall_clock_starts_and_ends_jobs_by_itself_after_a_restart() {
         ("job.finished", &results["results"][1]["job"]["end"])
     );
 }
+
+#[test]
+fn a_busy_mesh_knows_the_ids_of_its_past_jobs_and_arrays_before_and_after_a_restart() {
+    let mut server = mesh([40, 30]);
+    let job = |id: &str| json!({"id": id, "size": [1, 1], "duration": 1});
+    let array = json!({"id": "sweep", "size": [1, 1], "duration": 1, "array": {"count": 1100}});
+    server.post("pod/jobs", &array).expect(201);
+    server.post("pod/jobs", job("last")).expect(201);
+    set_clock(&server, 10);
+    for round in 0..2 {
+        // The mesh reads its past ids during these submits, so the retries meet each stage of that.
+        for number in 0..60 {
+            server.post("pod/jobs", job(&format!("new-{round}-{number}"))).expect(201);
+            if number % 20 == 19 || number > 45 {
+                assert_eq!(server.post("pod/jobs", job("last")).expect(200)["index"], 1100);
+            }
+        }
+        assert_eq!(server.post("pod/jobs", &array).expect(200)["index"], 0);
+        server.post("pod/jobs", job("sweep")).expect(422);
+        server.restart();
+    }
+}

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use packline_api::JobRef;
+use packline_core::scheduling::JobIndex;
 use packline_session::{Delta, EventNumber, Session};
 use tokio::sync::oneshot;
 
@@ -16,6 +17,8 @@ use crate::engine::request::{Cost, Request};
 /// The most jobs that one round's requests may refer to, since each may have to be read from the
 /// store.
 const MAX_NAMED_JOBS: usize = 512;
+/// A round reads this many ids of past jobs, which takes about a millisecond, until its mesh has all.
+const IDS_PER_READ: usize = 1000;
 
 pub struct Round {
     pub requests: Vec<Request>,
@@ -74,12 +77,16 @@ pub async fn fetch_named_jobs(
     let key = session.key();
     // `named` is checked first, because on a packing `session.mesh()` would build an error in every
     // round.
-    if !named.is_empty()
-        && let Ok(mesh) = session.mesh()
+    let Some(Ok(mesh)) = (!named.is_empty()).then(|| session.mesh()) else { return Ok(()) };
+    let (lookups, mut store) = (mesh.lookups(named), context.store.reader());
+    if lookups.iter().any(|name| matches!(name, JobRef::Id(_)))
+        && let Some(first) = mesh.past_ids().count_lookup()
     {
-        let found = context.store.reader().jobs_named(key, mesh.lookups(named)).await?;
-        found.into_iter().for_each(|job| mesh.cache_ended_job(job));
+        let ids = store.job_ids(key, first, IDS_PER_READ).await?;
+        let next = ids.get(IDS_PER_READ - 1).map(|last| JobIndex(last.job.0 + 1));
+        mesh.past_ids().add_page(ids.iter().filter_map(|row| row.id.as_deref()), next);
     }
+    store.jobs_named(key, lookups).await?.into_iter().for_each(|job| mesh.cache_ended_job(job));
     Ok(())
 }
 

@@ -10,6 +10,7 @@ mod holdings;
 mod launch;
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use packline_api::JobRef;
 use packline_core::scheduling::{JobIndex, Millis};
@@ -19,12 +20,17 @@ use super::error::Result;
 use super::executor::Executor;
 use super::rows::JobRow;
 use super::sql::Sql;
-use super::table::Field;
+use super::table::{Field, row};
 pub use filter::{JobFilter, StartCursor};
 pub use holdings::Holding;
 
 /// This is well under either database's limit on a statement's parameters.
 const KEYS_PER_QUERY: usize = 256;
+
+row!(JobId in "jobs", key 0, upsert false {
+    job: JobIndex,
+    id: Option<Arc<str>>,
+});
 
 impl Executor<'_> {
     /// Returns the live jobs, and the first task of each array that has a live task.
@@ -46,6 +52,17 @@ impl Executor<'_> {
     ) -> Result<Vec<JobIndex>> {
         let sql = Sql::new("SELECT job FROM jobs").with("WHERE session = ? AND task = 0", session);
         self.column(sql.with("AND job >= ?", first).order_and_limit("job", limit)).await
+    }
+
+    /// Returns the ids of up to `limit` jobs, from the index `first` on.
+    pub async fn job_ids(
+        &mut self,
+        session: SessionKey,
+        first: JobIndex,
+        limit: usize,
+    ) -> Result<Vec<JobId>> {
+        let sql = Sql::select::<JobId>(session).with("AND job >= ?", first);
+        self.rows(sql.order_and_limit("job", limit)).await
     }
 
     /// Returns the jobs with these indexes or ids. A name that matches no job is ignored.
@@ -113,8 +130,6 @@ fn select_with<F: Field + Clone>(session: SessionKey, column: &str, values: &[F]
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use packline_session::EventNumber;
 
     use super::*;

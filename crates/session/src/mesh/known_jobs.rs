@@ -9,6 +9,7 @@ use packline_core::scheduling::topology::Areas;
 use packline_core::scheduling::{Job, JobIndex, JobState, Loan, Millis};
 
 use super::array_record::{ArrayRecord, task_id};
+use super::past_ids::PastIds;
 use crate::EventNumber;
 
 /// A job with the facts that a retry needs: its id, its command's digest, and its booking when it was
@@ -69,6 +70,8 @@ pub struct KnownJobs {
     ids: HashMap<Arc<str>, JobIndex>,
     /// The ended jobs, each with the event that must be stored before the job may be dropped.
     ended: VecDeque<(EventNumber, JobIndex)>,
+    /// The ids of the jobs that are only in the store.
+    pub past_ids: PastIds,
 }
 
 impl KnownJobs {
@@ -137,6 +140,7 @@ impl KnownJobs {
         {
             if let Some(id) = self.jobs.remove(&index).and_then(|record| record.id) {
                 self.ids.remove(&id);
+                self.past_ids.insert(&id);
             }
         }
     }

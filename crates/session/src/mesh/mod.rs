@@ -16,6 +16,7 @@ mod launchers;
 mod lease;
 mod moves;
 mod outages;
+mod past_ids;
 mod predecessors;
 mod refusal;
 mod settings;
@@ -46,6 +47,7 @@ pub use launchers::{LEASE_ENDED, LEASE_RELEASED, LEASE_TAKEN, WantedLease};
 use lease::Leases;
 pub use lease::{Lease, LeaseNumber, LeaseState};
 pub use moves::Move;
+use past_ids::PastIds;
 pub use settings::MeshSettings;
 pub use submit::referenced_jobs;
 pub use usage::SpanRecord;
@@ -146,6 +148,9 @@ impl MeshSession {
             unstored,
         };
         session.tell_scheduler_of_launchers();
+        if (records.len() as u64) < totals.jobs() {
+            session.jobs.past_ids = PastIds::unread();
+        }
         records.into_iter().for_each(|job| session.jobs.insert(job));
         session.collect_changes();
         Ok(session)
@@ -225,7 +230,12 @@ impl MeshSession {
             JobRef::Index(_) => None,
         });
         names.extend(Vec::from_iter(first_tasks.filter(|name| self.needs_lookup(name))));
+        names.retain(|name| !matches!(name, JobRef::Id(id) if !self.jobs.past_ids.may_contain(id)));
         names
+    }
+
+    pub fn past_ids(&mut self) -> &mut PastIds {
+        &mut self.jobs.past_ids
     }
 
     /// Whether this job is not in memory, but may be in the store.
