@@ -1,14 +1,14 @@
-# docker compose up
+# A first try, in which everyone is an admin:   PACKLINE_ALLOW_ANONYMOUS=true docker compose up
+# With a token:                                 PACKLINE_WRITE_TOKENS=... docker compose up
 #
-# The port is published to this machine alone. Before you publish it further, set
-# PACKLINE_WRITE_TOKENS and remove PACKLINE_ALLOW_ANONYMOUS.
+# With neither, the server does not start. The port is published to this machine alone.
 services:
   packline:
     build: .
     ports:
       - "127.0.0.1:8080:8080"
     environment:
-      PACKLINE_ALLOW_ANONYMOUS: "true"
+      PACKLINE_ALLOW_ANONYMOUS: ${PACKLINE_ALLOW_ANONYMOUS:-}
       PACKLINE_WRITE_TOKENS: ${PACKLINE_WRITE_TOKENS:-}
       PACKLINE_READ_TOKENS: ${PACKLINE_READ_TOKENS:-}
     volumes:
