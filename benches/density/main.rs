@@ -8,6 +8,10 @@
 //! generated streams are packed. The benchmark fails if a placement is invalid or a lower bound is
 //! above an instance's `best_known` result. With `--hold` it also fails if a standard set is
 //! missing or packs worse than its limit.
+//!
+//! Each line of a file is one instance: `name`, `container`, `items` in order of arrival, and where
+//! known `best_known`. The limits are in `standard.rs`. binpack2d uses MaxRects with best short
+//! side fit, and each peer's item goes to the first bin that takes it.
 
 #[path = "../packing_common/mod.rs"]
 mod common;

@@ -4,6 +4,18 @@
 //! `cargo bench --no-default-features --bench mesh -- [MESH]` runs all rows, or those of one mesh.
 //! `rebooking` in place of a mesh runs the table of extensions and drains, `hosts` that of clusters,
 //! and `arrays` that of arrays.
+//!
+//! Times are CPU milliseconds a call, as the mean and the worst of 100 submits and 30 finishes. The
+//! cube is a torus. Every job is movable and lasts 1 to 60 minutes. *Sizes* have sides up to half
+//! the mesh's, and *small sizes* up to a sixteenth, or 2. *Counts* and *scattered* ask for as many
+//! processors as *sizes*. *Priorities* are sizes with four priorities and an hour of slack. The
+//! brute-force search tries every time, shape and position, and must find the same start.
+//!
+//! In `rebooking`, the jobs are *sizes* under `flexible`, with an hour of slack. The extension is
+//! by 15 minutes, the refused one by 9 hours, and the drain takes three quarters of the mesh. In
+//! `hosts`, each host has 8 processors, and each job needs 1 to 8 processors or 2 to 4 whole hosts,
+//! and two resources. In `arrays`, each of 10,000 tasks needs one processor, and the preemptible
+//! tasks have a share of 12.
 
 #[path = "../../crates/core/src/scheduling/timeline/tests/brute_force.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]

@@ -5,6 +5,10 @@
 //! ```
 //!
 //! With no name it prints every table. Times cover `Packer::place`, the lower bound included.
+//!
+//! Unless a row says otherwise, each side of an item is uniform up to half the container's. In
+//! `hostile`, a quadratic cost would show as a ratio of 10. In `rules`, each `max_bins` is reached
+//! about halfway, and the time counts the refusals too.
 
 #[path = "../packing_common/mod.rs"]
 mod common;

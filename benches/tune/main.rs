@@ -8,6 +8,10 @@
 //! `packing/adaptive`. The inputs are generated streams and the sets in FOLDER. The search sees
 //! every second instance of each set, and the report shows how the resulting weights perform on the
 //! other instances. The weights are printed, and not saved.
+//!
+//! In each of 200 rounds the search scales two weights at random, and keeps a change that raises
+//! the mean fill. It did not produce the present weights. Take those that it prints only if they
+//! also gain on the other instances.
 
 #[path = "../packing_common/mod.rs"]
 #[allow(dead_code, reason = "the peers are not run here")]

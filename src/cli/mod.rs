@@ -59,6 +59,8 @@ enum Command {
     Logs(jobs::logs::Args),
     Cancel(jobs::end::CancelArgs),
     /// End running jobs now, as finished
+    ///
+    /// The exit code is 1 if a job has ended in another way.
     #[command(after_help = "Example:\n  packline finish train")]
     Finish(jobs::end::ReportArgs),
     /// End running jobs now, as failed, and cancel those that need them to finish

@@ -11,6 +11,10 @@ use crate::store::{self, OpenMode, Store};
 use crate::verify;
 
 /// Check a database, also while the server runs: integrity, gapless order, no overlap, every rule
+///
+/// The amounts of hosts are checked from the last change of settings on, or from now on if history
+/// was deleted. A file of an older version is read through a temporary copy, for which TMPDIR needs
+/// room.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Prints each fault on standard output, and exits with 3 if there is one.

@@ -1,5 +1,7 @@
 //! Group commit: the deltas (each a session's unstored changes) that arrive during one transaction
 //! are stored together in the next.
+//!
+//! There is no timer, so a lone request commits at once.
 
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};

@@ -2,6 +2,20 @@
 //! once, and a *turn* is the right to do one piece of work in a lane.
 //!
 //! Each kind of work has a lane of its own, so short work never waits behind long work.
+//!
+//! | Work | Runs |
+//! |---|---|
+//! | a body of up to 4 KiB; one item or job in a small session whose last round was quick | on the HTTP thread |
+//! | parsing a longer body | in `bodies` |
+//! | up to 256 entries; any request to a large session | in `short` |
+//! | larger slices of batches; changes of outages; turning a large packing dynamic; any request after one of over 10 ms | in `long` |
+//! | rebuilding a session | in `loads`, 2,000 items a turn. A mesh or a dynamic packing takes one turn |
+//! | `POST /v1/pack` | in `quick_lists` for 20 ms, then in `short_lists` for 2 s, then in `reorders`. A longer list starts further on, and one of up to 32 items never reaches `reorders`. See `engine/lists.rs` |
+//! | a `reorder`, or a dry run of a batch | in `reorders`. It takes its turn before it is queued, so its session is free meanwhile |
+//! | `POST /v1/plan` | its files are read in `files`, and its list is then packed as that of `/v1/pack` |
+//! | reading a file that a client sent | in `files`, within `Limits::for_a_server` |
+//! | a step of pruning | in `prunes`, which has one turn |
+//! | a list from the store, with its JSON; drawing | in `reads`, through `Engine::read_stored` |
 
 use std::thread::available_parallelism;
 

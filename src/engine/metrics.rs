@@ -83,8 +83,12 @@ impl Metrics {
 
     pub fn report(&self, registry: &mut Registry) {
         let (events, seconds) = (self.commit_events.clone(), self.commit_seconds.clone());
-        registry.register("commit_events", "Events stored by one commit", events);
-        registry.register("commit_seconds", "Time of one commit", seconds);
+        registry.register(
+            "commit_events",
+            "Events stored by one commit. It rises with load",
+            events,
+        );
+        registry.register("commit_seconds", "Time of one commit. No write is faster", seconds);
         registry.register(
             "job_wait_seconds",
             "From a job's submit to its start",
@@ -94,16 +98,16 @@ impl Metrics {
         let lost_work = self.lost_work.clone();
         registry.register(
             "lost_processor_seconds",
-            "Work of runs that must be repeated",
+            "Processor time of runs that were evicted or requeued",
             lost_work,
         );
         for (name, help, counter) in [
             ("failed_commits", "Commits that ended in an error", &self.failed_commits),
-            ("conflicts", "Times a session lost at the fence and decided again", &self.conflicts),
+            ("conflicts", "Times this replica lost a race for a session", &self.conflicts),
             ("placed_items", "Items placed and stored", &self.placed_items),
             (
                 "guarded_items",
-                "Items that the guard sent to the classic algorithm",
+                "Items that the guard sent to the classic algorithm. It stays 0 on ordinary input",
                 &self.guarded_items,
             ),
             (
@@ -112,7 +116,11 @@ impl Metrics {
                 &self.broken_promises,
             ),
             ("evictions", "Times a borrower was evicted, and had to wait again", &self.evictions),
-            ("stream_reads", "Pages of events read from the database", &self.stream_reads),
+            (
+                "stream_reads",
+                "Pages of up to 500 events read from the database",
+                &self.stream_reads,
+            ),
         ] {
             registry.register(name, help, counter.clone());
         }

@@ -43,7 +43,11 @@ impl OwnerMetrics {
         }
         for (name, help, gauges) in [
             ("owner_processors", "Processors that an owner's running jobs hold", held),
-            ("owner_borrowed_processors", "Those of them that are borrowed", borrowed),
+            (
+                "owner_borrowed_processors",
+                "Processors that an owner's jobs have borrowed",
+                borrowed,
+            ),
             ("owner_waiting_jobs", "An owner's waiting and held jobs", waiting),
             ("owner_share", "The share of an owner that has live jobs", shares),
         ] {

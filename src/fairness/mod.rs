@@ -6,6 +6,16 @@
 //! | [`SharedLimit`] | an amount, such as bytes | the request is refused |
 //! | [`Turns`] | the right to do costly work | the request waits |
 //! | [`StreamSlots`] | streams that a client can resume | the holder with the most streams loses one |
+//!
+//! | Of | One token gets | Past that |
+//! |---|---|---|
+//! | `max_connections`, `max_queued_writes`, `max_large_bodies`, `max_buffered_bytes` | three quarters of what the other tokens leave. One session gets three quarters of what the token's other sessions leave of that | 503 `overloaded` |
+//! | `max_subscribers`, `max_long_polls` | all, until a token or session with fewer asks | its newest stream ends, or its newest poll is answered early |
+//! | the threads for batches, reorders, `/v1/pack`, `/v1/plan` and loading sessions | one for each core, and one is left for other tokens | its requests wait |
+//! | the three threads for lists and pictures; the three for files | two of each | its requests wait |
+//!
+//! A token has one thread of each kind for each session, and one for its long lists without a
+//! session.
 
 mod shared_limit;
 mod stream_slots;

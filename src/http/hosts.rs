@@ -40,6 +40,13 @@ async fn list_hosts(
 /// Repeat the request as often as the answer's `heartbeat` says. A second launcher for the same jobs
 /// gets `lease-held`, until the holder has released the lease or has missed three heartbeats. The
 /// lease of a token with the role `user` covers only its own jobs, and cannot be a host's.
+///
+/// A session of hosts has one lease for each host. Any other mesh has one for all jobs, or else one
+/// for each token with the role `user`. A heartbeat is no event, and is not stored.
+///
+/// A host whose launcher is not seen for `host_timeout` goes down, but one that never had a
+/// launcher stays up. Timeouts start afresh after the server has been stopped, frozen or without
+/// its database.
 #[utoipa::path(put, path = "/v1/sessions/{id}/leases/{key}", tag = "Hosts", request_body = LeaseRequest,
     responses((status = 200, body = LeaseView, description = "The lease is held")))]
 async fn hold_lease(

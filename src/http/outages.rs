@@ -24,6 +24,12 @@ pub fn routes() -> Routes {
 }
 
 /// Take processors out of service
+///
+/// Waiting jobs are booked again in the order of their starts, and a job that is not movable never
+/// gets an earlier start. The same block, times and owners again change nothing while that outage
+/// is planned or active, so a retry is safe unless its times are relative. `force` on a drained
+/// block does make a new outage. A mesh takes 10,000 outages that are under way or to come, of
+/// which 100 may be reservations.
 #[utoipa::path(post, path = "/v1/sessions/{id}/outages", tag = "Outages", request_body = OutageRequest,
     params(DryRun),
     responses(

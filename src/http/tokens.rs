@@ -40,6 +40,9 @@ fn check_enabled(app: &App) -> Result<()> {
 /// Create a token
 ///
 /// The token works at once, on every replica. Only its hash is stored.
+///
+/// There can be 10,000 tokens. A name that is in use is 409 `token-exists`, and a server without
+/// `write_tokens` answers 409 `no-write-token`.
 #[utoipa::path(post, path = "/v1/tokens", tag = "Tokens", request_body = TokenRequest, responses(
     (status = 201, body = NewToken, description = "Created", headers(("Location" = String))),
     (status = 200, body = NewToken, description = "A retry, with the same `retry_key`"),
@@ -114,6 +117,8 @@ async fn list_tokens(
 ///
 /// Within 2 s the token stops working on every replica, and its streams and long polls end. Its
 /// jobs stay.
+///
+/// A write whose body had arrived by then is still carried out.
 #[utoipa::path(delete, path = "/v1/tokens/{name}", tag = "Tokens",
     responses((status = 204, description = "The token is deleted")))]
 async fn delete_token(

@@ -3,6 +3,12 @@
 //! The numbers of the lost sessions and events will be used again. So a rewind is recorded, which
 //! gives every session a new *incarnation*: the number by which clients tell the two histories
 //! apart.
+//!
+//! | What happened | How it is noticed |
+//! |---|---|
+//! | A standby was promoted, or a base backup recovered | PostgreSQL has a new timeline |
+//! | A dump was restored, or `pg_upgrade` was run | the database or its server has a new identifier |
+//! | Anything else, while a replica runs | the replica misses a commit that it made or streamed. It checks twice a second, and before each resume |
 
 use std::sync::Arc;
 use std::time::SystemTime;

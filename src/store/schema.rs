@@ -1,4 +1,8 @@
 //! The schema's version, and what may be done with a database of another version.
+//!
+//! A new column must be nullable or have a default, which is what the stored rows get. On SQLite, a
+//! column for `placements` goes into both of its tables, and on both stores also into `items`. A
+//! new PostgreSQL migration begins with the `LOCK TABLE` of `0002`.
 
 use sqlx::SqlStr;
 use sqlx::migrate::{Migration, MigrationType, Migrator};

@@ -9,6 +9,11 @@ use crate::exact::Decimal;
 
 /// Makes a job an array of tasks, which are booked together or not at all. Each task is a job, and
 /// the id of task 7 is the array's `id` followed by `_7`.
+///
+/// The array's id makes a retry safe, and no job can have it. If a task's id is taken, the answer
+/// is 422 `id-reused`. An array cannot have `force`. Each task stores its labels, `only_hosts` and
+/// processors, so an array that would repeat over 16 MiB of them is refused with 422 `too-large`.
+/// The first task is deleted as old history only after all others.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ArrayRequest {

@@ -28,6 +28,8 @@ named! {
 #[schema(examples(json!({"name": "a", "processors": 8, "resources": {"memory": "384Gi"}})))]
 pub struct HostRequest {
     /// A name that is unique in the session.
+    ///
+    /// It has 1 to 253 letters, digits, `.`, `_` or `-`.
     #[schema(pattern = "^[A-Za-z0-9._-]{1,253}$")]
     pub name: Arc<str>,
     /// The number of the host's numbered units, such as GPUs or cores.

@@ -93,6 +93,8 @@ pub struct JobRequest {
     pub rotate: Option<bool>,
     /// Gives the job exactly `processors`, in any number of blocks. It defaults to the session's
     /// `scattered`.
+    ///
+    /// A job has at most 256 blocks. Hosts take neither this field nor `size`.
     pub scattered: Option<bool>,
     /// The job starts no earlier than this time.
     pub not_before: Option<Time>,
@@ -110,6 +112,10 @@ pub struct JobRequest {
     pub labels: Option<BTreeMap<String, String>>,
     /// Earlier jobs that must finish first. If one fails or is cancelled, this job is cancelled.
     /// An array's id stands for all of its tasks.
+    ///
+    /// A job that does not exist yet is 422 `invalid`, and one that has failed or was cancelled is
+    /// 409 `wrong-state`. A held job has no end to promise after, so it is 409 `no-room`, except
+    /// that on hosts this job is held too.
     #[schema(max_items = 64)]
     #[serde(default, deserialize_with = "super::bounded::optional_list::<_, _, MAX_PREDECESSORS>")]
     pub after: Option<Vec<JobRef>>,
@@ -119,6 +125,9 @@ pub struct JobRequest {
     pub after_any: Option<Vec<JobRef>>,
     /// A job with a higher priority gets freed room first, but never delays another job past its
     /// `promised_start`. 0 unless set.
+    ///
+    /// More than the token's `max_priority` is refused with 403. If that is below 0, it is also the
+    /// default.
     #[schema(value_type = Option<i32>, minimum = -100, maximum = 100)]
     pub priority: Option<Decimal>,
     /// For admins: books the job as if no job were waiting. The waiting jobs in its way are booked
@@ -137,6 +146,8 @@ pub struct JobRequest {
     pub resources: Option<Amounts>,
     /// The names of the hosts that the job may run on. In up to 16 of them, `*` stands for any
     /// characters. All hosts unless set.
+    ///
+    /// The names may have 64 KiB in all.
     #[schema(max_items = 1024)]
     #[serde(default, deserialize_with = "super::bounded::optional_list::<_, _, MAX_ONLY_HOSTS>")]
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -219,7 +230,8 @@ pub struct JobView {
     #[schema(required)]
     pub end: Option<Decimal>,
     /// The latest that the job will start. It becomes later only if an admin submits a job with
-    /// `force`, or adds an outage with `force` or `drain`.
+    /// `force`, adds an outage with `force` or `drain`, or takes room from the hosts, or if a
+    /// launcher is missed. An event then says so.
     #[schema(required)]
     pub promised_start: Option<Decimal>,
     /// The start that was promised when the job was submitted. If `promised_start` is later, that

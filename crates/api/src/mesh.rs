@@ -11,8 +11,11 @@ use super::{Duration, HostRequest, named};
 use crate::exact::Decimal;
 
 named! {
-/// The clock of a mesh. A `wall` clock counts Unix seconds. A `manual` clock starts at 0, and
+    /// The clock of a mesh. A `wall` clock counts Unix seconds. A `manual` clock starts at 0, and
     /// moves when a client sets it.
+    ///
+    /// If the machine's clock is set back, a `wall` clock stands still until the machine's has
+    /// caught up. A crash can set it back, but never to before the session's last event.
     ClockKind {
         /// The clock counts Unix seconds.
         Wall = "wall",

@@ -53,6 +53,8 @@ SessionState {
 
 /// The settings of a new session. Only `keep_for`, and a mesh's `limits`, `slack`, `on_expiry`,
 /// `hosts`, `host_timeout`, `shares`, `eviction_notice` and `preemptible`, can change later.
+///
+/// A request to create the same session again is compared on those settings only if it gives them.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"id": "atlas", "container": [512, 512], "resolution": 1})))]
@@ -117,6 +119,8 @@ pub struct SessionRequest {
     pub guillotine: Option<bool>,
     /// Bins of several sizes, given in place of `container`. The packer then aims for a low total
     /// cost.
+    ///
+    /// `max_weight` and `max_bins` count bins of every size alike, and `m` has no meaning.
     #[schema(min_items = 1, max_items = 1000)]
     #[serde(
         default,

@@ -23,6 +23,8 @@ pub struct StockRequest {
     #[schema(value_type = Option<u64>)]
     pub count: Option<Decimal>,
     /// The cost of one bin. The default is the bin's length, area or volume.
+    ///
+    /// Give it for every size or for none. Costs keep the first 12 digits of the highest.
     #[schema(value_type = Option<f64>, minimum = 0)]
     pub cost: Option<Decimal>,
     /// The most that a bin of this size weighs with its items and its `tare`. Every item then needs

@@ -31,6 +31,8 @@ named! {
 pub struct TokenRequest {
     /// The token's name. It becomes the `owner` of the token's jobs, and appears in events and in
     /// the log.
+    ///
+    /// It has 1 to 64 letters, digits, `.`, `_`, `@` or `-`, and starts with a letter or a digit.
     #[schema(pattern = "^[A-Za-z0-9][A-Za-z0-9._@-]{0,63}$")]
     pub name: String,
     /// What the token may do.

@@ -1,4 +1,20 @@
 //! When a job's command gets TERM, and when it gets KILL.
+//!
+//! | cause | TERM | KILL |
+//! |---|---|---|
+//! | the job's end | one grace period before the end | up to 1 s before the end, so that the failure can still be reported |
+//! | an eviction | at the notice | 0.2 s before `evict_at` |
+//! | a cancel, a forced outage, Ctrl-C, TERM | at once | after the grace, or by the job's end |
+//! | the command exits, and leaves processes behind | at once | the same; the command's exit code still counts |
+//!
+//! The grace period is a tenth of the job's duration, kept between 1 and 10 s, and never over a
+//! quarter of the duration. `--grace` sets another, up to half the duration. Work that got TERM has
+//! not finished, whatever it exits with, and the job's `message` says why it was stopped.
+//!
+//! An extension moves TERM and KILL if it comes at least 0.1 s before them. An end that an outage
+//! brings forward is seen within 5 s. Under a manual clock, TERM comes when the job is over. A job
+//! that overruns keeps all of its own time. It is stopped as at any time limit if it has no room to
+//! overrun, or once it reaches the session's `max_duration` or its own deadline.
 
 use std::time::{Duration, Instant};
 

@@ -18,6 +18,9 @@ Examples:
   packline cancel --label sweep=3";
 
 /// Cancel jobs, and the jobs that depend on them
+///
+/// A job that is already over is no error. The command goes on past a job that it cannot cancel,
+/// and then exits with 1.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct CancelArgs {

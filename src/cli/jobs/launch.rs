@@ -17,6 +17,11 @@ Examples:
   packline launch -- sh -c 'echo \"$JOB_ID has ${JOB_WIDTH}x$JOB_HEIGHT at $JOB_X,$JOB_Y\"'";
 
 /// Run a command here for every job that starts
+///
+/// Exit code 0 finishes the job, and any other fails it. Commands have no standard input. A second
+/// launcher is refused, unless the first has stopped, is a dead process of the same machine and
+/// container, or has been silent for half of the session's host timeout. If the launcher cannot
+/// start its program, it exits with 1 and leaves the jobs to the next launcher.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -33,9 +38,16 @@ pub struct Args {
     #[arg(long)]
     allow_anonymous: bool,
     /// Writes the output of COMMAND to job-INDEX.out in this folder
+    ///
+    /// A job of several parts has job-INDEX-PART.out. An earlier file of that name is renamed to
+    /// end in .1, or the next free number.
     #[arg(long, short, value_name = "DIR", requires = "command")]
     output: Option<PathBuf>,
     /// With a server of 0.2.0: where it records what it has started [default: ~/.local/state/packline]
+    ///
+    /// Keep this folder until the jobs from before the server's upgrade are over. Such a server has
+    /// no leases, so only a second launcher with the same folder is refused, and a report is tried
+    /// only until the job's end.
     #[arg(long, value_name = "DIR", env = "PACKLINE_STATE")]
     state: Option<PathBuf>,
     #[command(flatten)]

@@ -16,6 +16,9 @@ use crate::cli::console::{note, print, printable};
 const POLL_INTERVAL: Duration = Duration::from_millis(400);
 
 /// Print the output of a job's command, from the file that the hosts share with this machine
+///
+/// The file must have the same path here as on the hosts. The exit code does not say how the job
+/// ended: use `wait` for that.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  packline logs -f \"$(packline submit -n 2 -t 1h -- ./train)\"")]
 pub struct Args {

@@ -25,6 +25,9 @@ Examples:
 /// The copy of `train` is `train-retry1`. A further copy is made only if that one has failed or was
 /// cancelled. A copy follows the copies of the jobs that the original followed. An array is copied
 /// whole, and a task that is named alone becomes a job with the same JOB_TASK.
+///
+/// --begin, --deadline and --force are not copied. A job of `run` has no stored command, and is
+/// refused.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

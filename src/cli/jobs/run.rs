@@ -16,6 +16,19 @@ Examples:
   packline run --host a -n 2 -t 1h -- ./train";
 
 /// Book a job, run a command here once the job starts, and exit with the command's code
+///
+/// The exit code is 124 if the command is stopped at the job's end, 126 or 127 if it cannot be run,
+/// 128 plus the signal after a signal, and 1 if someone else ended the job. Ctrl-C or TERM cancels
+/// the job, and a second Ctrl-C kills at once. If `run` is killed or loses its terminal, the job
+/// fails, or is cancelled if it still waited.
+///
+/// The command gets the terminal when it first reads it or changes its modes. From then on Ctrl-C
+/// goes to the command, and cancels the job only if the command dies of it. Ctrl-Z never suspends
+/// the work.
+///
+/// The job has the label packline.run, which keeps launchers away. It runs here as one part, so
+/// --parts and --requeue are refused. With --preemptible the command is run again after each
+/// eviction, without the input that it has already read.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, mut_arg("command", |command| command.required(true)))]
 pub struct Args {

@@ -17,6 +17,9 @@ const ISSUED_TOKEN: (&str, usize) = ("pkl_", 32);
 #[derive(clap::Args)]
 pub struct StoredCommandArgs {
     /// The file that gets the command's output [default: packline-ID.out]
+    ///
+    /// All parts and attempts append to it, and %a stands for a task's number. In the id, / becomes
+    /// %2F and % becomes %25. The index stands in for an id that is too long.
     #[arg(long, short, value_name = "FILE", requires = "command")]
     output: Option<String>,
     /// The variables that the command gets besides PATH: NAME, NAME=VALUE or ALL; never a token

@@ -27,6 +27,10 @@ Examples:
   packline wait --label sweep=3";
 
 /// Wait until jobs are over; the exit code is 0 only if all finished
+///
+/// A job is followed through all its attempts. --label takes the jobs that have the label when the
+/// command begins, including those that are over. The exit code is 4 if a job failed or was
+/// cancelled, and 1 if one was deleted before its end was seen.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

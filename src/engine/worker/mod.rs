@@ -13,6 +13,22 @@
 //!
 //! The worker does not wait for a round's commit before it decides the next round, so the session
 //! in memory is ahead of the store by the rounds that are committing.
+//!
+//! | State | The worker | Next |
+//! |---|---|---|
+//! | idle | waits for a request, a commit's outcome, or the time at which a job starts or ends | catching up or deciding |
+//! | catching up | compares its position with the database's, and loads what it lacks. It does so if it has no copy, or has not heard from the database for 250 ms | deciding |
+//! | locking | only if another replica wrote the session in the last 2 s: finishes its commits, takes the session's row lock and catches up. It then commits that round itself | deciding |
+//! | deciding | takes a turn unless the work is light, and runs waiting requests for at most 50 ms. Their caller then goes behind the others | committing if anything changed, else comparing |
+//! | comparing | waits for its earlier rounds, and checks that the database has exactly the state that the requests saw | it answers, or decides them again |
+//! | committing | has rounds under way, and meanwhile goes on as if idle | one of the outcomes below |
+//! | ending | was evicted: answers what it has, stores a mesh's clock, and stops | |
+//!
+//! | A commit's outcome | The requests of that round and of later ones | The copy in memory |
+//! |---|---|---|
+//! | stored | that round's are answered | stays |
+//! | stale: the fence did not hold | are decided again, and get 503 after 8 tries | is dropped |
+//! | failed: it may or may not be stored | writes get 503, or 500 if a statement was rejected. Reads are decided again | is dropped |
 
 mod clock;
 mod departed;

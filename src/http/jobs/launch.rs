@@ -58,6 +58,11 @@ async fn get_job_command(
 /// Only one claim on a part succeeds in each attempt, and it is safe to repeat. The job has `begun`
 /// once every part that has a launcher is claimed. No command may start before that, because the job
 /// is booked again if it does not begin in time.
+///
+/// A job must begin within a twentieth of its duration: at least 2 s, and at most `host_timeout`.
+/// Otherwise it keeps its `attempt` and is booked again. No launcher takes a job with the label
+/// `packline.run`. The events that the claim's `token` causes have a `by` such as `job 7`. Under a
+/// manual clock, neither claims nor reports are waited for.
 #[utoipa::path(post, path = "/v1/sessions/{id}/jobs/{index}/claims", tag = "Jobs",
     request_body = ClaimRequest,
     responses((status = 200, body = ClaimAnswer, description = "The part is the claimer's")))]

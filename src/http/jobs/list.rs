@@ -37,6 +37,8 @@ struct JobQuery {
     job_id: Option<Arc<str>>,
     owner: Option<Arc<str>>,
     /// Only jobs that have a part on this host, or had one when they ended.
+    ///
+    /// This reads the whole history unless another filter narrows it.
     host: Option<Arc<str>>,
     /// Only the tasks of the array that begins at this index or, if none does, has this id.
     array: Option<Arc<str>>,
@@ -56,6 +58,8 @@ struct JobQuery {
     #[param(value_type = Option<Time>)]
     to: Option<String>,
     /// `index`, which is the order of arrival, unless set. By `start`, held jobs come last.
+    ///
+    /// A job that moves between two pages of that order may show twice or not at all.
     #[param(inline)]
     sort: Option<JobOrder>,
     /// 100 unless set.

@@ -36,6 +36,10 @@ pub fn routes() -> Routes {
 ///
 /// The job is booked at the earliest start at which it has room for its whole duration. For an
 /// `array`, all tasks are booked or none, and the answer is the first task.
+///
+/// Every submit is refused while the server's `max_waiting_jobs` wait. A job with over 50 parts,
+/// `only_hosts` and tasks to follow is refused if the live jobs would then have over 50 times that
+/// limit of them.
 #[utoipa::path(post, path = "/v1/sessions/{id}/jobs", tag = "Jobs", request_body = JobRequest,
     params(EntryQuery, ("Idempotency-Key" = Option<String>, Header, description = "Serves as a missing `id`")),
     responses(

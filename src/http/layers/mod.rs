@@ -1,4 +1,8 @@
 //! The layers through which every request passes, between the router and its handler.
+//!
+//! The layers and the router cost the busiest route about a quarter of its rate. A way past the
+//! router won back 5%, and so did cheaper layers of our own. Neither pays for a second path through
+//! the code.
 
 mod access;
 mod cors;

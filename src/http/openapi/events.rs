@@ -25,6 +25,21 @@ const ALWAYS_IN_A_JOB: &[&str] = &[
 ];
 const ALWAYS_IN_AN_OUTAGE: &[&str] = &["index", "position", "size", "start", "end"];
 
+const JOB_CHANGED: &str = "\
+A job was submitted, or its state, its time or its place changed.
+
+- `job.moved`: a movable job has another start or place, within its promise. If it makes way for a \
+new job, this event comes before that job's `job.submitted`.
+- `job.rebooked`: the job had to give up its reservation and has another, was requeued, is no \
+longer held, or has an earlier promise again.
+- `job.extended`: it was extended on request, or got back time that it had lost.
+- `job.cut-short`: a forced outage will stop it at its new `end`.
+- `job.claimed`, `job.part-finished`: one of its parts was claimed, or reported finished.
+- `job.overdue`: it has passed its end, and its launcher's report is waited for.
+- `job.evicting`, `job.evicted`: a borrower has its notice, or waits again.
+- `job.secured`: a borrower has its reservation where it runs, or has stopped borrowing.
+- `job.overrun`: the job has passed its end, and borrows.";
+
 pub fn add(schemas: &mut Value) {
     let (job_types, outage_types): (Vec<_>, Vec<_>) = ChangeKind::VARIANTS
         .iter()
@@ -59,7 +74,7 @@ pub fn add(schemas: &mut Value) {
             event_schema(string_enum(&job_types), &["at", "promise_broken", "lost", "with_next"])
                 .requiring(&["at"])
                 .with("job", reference("JobSnapshot"))
-                .described("A job was submitted, or its state, its time or its place changed."),
+                .described(JOB_CHANGED),
         ),
         (
             "OutageChanged",

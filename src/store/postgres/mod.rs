@@ -1,5 +1,26 @@
 //! The PostgreSQL backend. Any number of replicas may share it. A replica commits a group of deltas
 //! (each a session's unstored changes) in one statement.
+//!
+//! The fence alone keeps stored data correct. Each other promise of replicas has a mechanism of its
+//! own:
+//!
+//! | Promise | Relies on | In |
+//! |---|---|---|
+//! | No stale write is stored, even after a rewind | the fence, which compares the writer as well as the event's number | `store/changes.rs` |
+//! | A read, dry run, retry or refusal is current | a comparison with the database, since these commit nothing | `engine/worker/local_copy.rs` |
+//! | An id names one session | a unique index, and the lock on the row of `service` | `store/writes.rs` |
+//! | An answered write survives | PostgreSQL's flush, and a synchronous standby if it fails over | `store/postgres/mod.rs` |
+//! | A subscriber skips nothing | a recorded rewind, which changes every incarnation | `store/history.rs`, `engine/feed/resume.rs` |
+//! | An older replica does not write a newer schema | triggers that compare the version that each connection declares | `migrations/postgres` |
+//! | Each deleted entry is counted once | the lock on the session's row of `pruned` | `store/prune` |
+//! | A deleted token stops working | a copy of the tokens that is trusted for only 2 s | `http/access/named.rs` |
+//! | A replica recovers from silent connections | a time limit on everything that it awaits | `store/postgres/pool.rs` |
+//! | Jobs start on time | clocks that agree: a mesh follows the one that is furthest ahead | `engine/worker/clock.rs` |
+//!
+//! The row lock, `NOTIFY` and routing by session only add speed. A session that several replicas
+//! write is written under that lock until only one has written it for 2 s, and a replica that
+//! stalls loses the lock after 2 s. Without `NOTIFY`, event streams look every 2 s. Each replica
+//! passes on heartbeats five times a second, through the unlogged table `heartbeats`.
 
 mod hints;
 mod migrate;

@@ -1,4 +1,15 @@
 //! What `sslmode` and `sslrootcert` mean together.
+//!
+//! | `sslmode` | With no root certificate | With `sslrootcert=FILE`, or else `~/.postgresql/root.crt` |
+//! |---|---|---|
+//! | `disable`, `allow` | plain text | the same |
+//! | `prefer`, the default | TLS if the server offers it, unchecked | the same |
+//! | `require`, or `ssl=true` | TLS, unchecked | as `verify-ca` |
+//! | `verify-ca` | signed by one of the system's authorities | signed by an authority in that file, and by no other |
+//! | `verify-full` | that, and issued for the host's name | that, and issued for the host's name |
+//!
+//! `sslrootcert=system` means `verify-full` with the system's authorities. Unlike libpq, `allow`
+//! and `prefer` do not try again the other way when the server refuses the first.
 
 use std::path::{Path, PathBuf};
 

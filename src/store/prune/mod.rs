@@ -4,6 +4,10 @@
 //! `pruned`. So the database is sound after every step, and a kill loses nothing but that step.
 //! A step needs no fence and no session in memory, because history does not change. [`packing`] has
 //! the one exception.
+//!
+//! A number below the session's count that has no row is 410. Since `pruned` counts what was
+//! deleted, `verify` can still tell a lost row from a pruned one. Its count of steps tells the feed
+//! which cached pages are out of date.
 
 mod mesh;
 mod packing;

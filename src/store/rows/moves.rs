@@ -5,6 +5,11 @@
 //! `[job, start, with_next, delay, extension, requeues, x, y, z, size_x, size_y, size_z, ...]`. The
 //! job and the start are differences from the move before, and zeros at the end are left out. A move
 //! to other processors of hosts is a pair instead: the numbers before `x`, and the job's parts.
+//!
+//! The rest of each event comes from the job's row, which makes a stream of moves several times
+//! slower to replay than one of whole events. A run has no index by job, since that would take more
+//! room than the moves. A job's history therefore scans the runs of the time in which the job
+//! waited.
 
 use std::sync::Arc;
 

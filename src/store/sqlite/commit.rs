@@ -3,6 +3,9 @@
 //! sqlx runs each call on the connection's own thread, and waking that thread costs more than a
 //! small statement does. So the transaction is a script that needs no answer before it commits,
 //! and a small commit is a single call.
+//!
+//! rusqlite on a thread of our own was measured for the commit alone. It gave 13% more placements
+//! with one connection and at most 16% with 64, which does not pay for a second driver.
 
 use std::mem::take;
 use std::sync::LazyLock;

@@ -2,6 +2,9 @@
 //!
 //! `sorted_placements` is in the order of sessions, so each session in a commit would cost a page of
 //! the log. Such a commit appends to `recent_placements` instead, whose rows are moved over in bulk.
+//!
+//! With 64 connections that gives a fifth more placements, and writes less than half as much to the
+//! disk. Both tables refuse a duplicate, and a read or a backup sees both.
 
 use std::ops::Range;
 use std::sync::Arc;

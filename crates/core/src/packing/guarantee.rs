@@ -1,4 +1,30 @@
 //! The proved worst case of each algorithm.
+//!
+//! H and D are the container's y and z.
+//!
+//! | name | packs | rule | ratio | additive |
+//! |---|---|---|---|---|
+//! | `next-fit` | 1D | the newest bin, else a new one | 2; m/(m−1) if m > 1 | 1 |
+//! | `first-fit` | 1D | the lowest-numbered bin with room | 1.7; (m+1)/m if m > 1 | 2 |
+//! | `best-fit` | 1D | the fullest bin with room | as `first-fit` | 2 |
+//! | `modified-next-fit` | 1D | `harmonic` with m + 2 classes | T | 3 |
+//! | `harmonic` | d sides | next fit within each type, on each axis in turn | Tᵈ/pᵈ⁻¹ | A(d) |
+//! | `harmonic` | strip | stacked levels, each packed by 2D `harmonic` | T²/p² | A(2)·Z/(1−p) |
+//! | `harmonic` | roll | shelves, each packed by 1D `harmonic`, after Csirik and Woeginger | T/p | A(1)·Z/(1−p) |
+//! | `levels-x`, `levels-y` | 2D | shelves on `heights(H, p)`: Li and Cheng's FF_p | none | |
+//! | `o2d` | 2D | eight classes, each on shelves | α₂ | β₂ |
+//! | `otp` | strip | stacked levels on `heights(max_height, p)`, each packed by `o2d` | α₂/p | β₂·Z/(1−p) |
+//! | `h3d` | 3D | levels on `heights(D, p)`, packed by `o2d`, placed by first fit | none | |
+//! | `o3d` | 3D | five classes, each on levels packed by `o2d` | α₃ | β₃ |
+//!
+//! - α₂ = ((m+2)/(m+1))² + 2/(m(m+1)), and β₂ = (m+1)² + 7.
+//! - α₃ = (m⁴ + 5m³ + 10m² + 7m + 2)/(m²(m+1)²), and β₃ = (m+5)·β₂ + 6.
+//! - Z is the greatest level height in use, so a strip's additive term grows with its tallest item.
+//!   Z is under 1/p times that item, and `/v1/algorithms` gives the term for Z = 1/p, to be
+//!   multiplied by the item's height.
+//! - `harmonic` has M = `classes` classes: types from M up share the last. T is 1, plus 1/(t−1) for
+//!   each t ≤ M of the sequence t = m + 2, t ← t(t−1) + 1, plus M/((M−1)(t−1)) for the first t past
+//!   M. A(1) = M, and A(d) = M + A(d−1)·(ln M + 1 + 1/((M−1)(1−p))).
 
 use super::Fraction;
 

@@ -1,4 +1,9 @@
 //! The launcher's state: which supervisors there are, and what to do about each running job.
+//!
+//! A cancel frees the processors at once, while the work still has its grace. So the next command
+//! on those processors is held back until that work is gone, and the work is killed early if it
+//! takes a quarter of the next job's time. On Linux that holds for the work of an earlier launcher
+//! too, if it had the same account and `--server`.
 
 use std::process::{Child, ExitStatus};
 use std::sync::mpsc::Sender;

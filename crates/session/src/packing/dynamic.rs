@@ -1,4 +1,11 @@
 //! Turns a packing dynamic, restores a dynamic packing, and collects its changes.
+//!
+//! Until a packing turns dynamic, its rows of `placements` are also its events, and are never
+//! changed. A dynamic packing stores its items in `items`, whose partial indexes separate the open
+//! bins from the rest, and its events in `events`. Each commit copies a few early items to `items`,
+//! and one more for each item that leaves. So no commit is as large as the session, and a reload
+//! reads little more than the open bins hold. A refused request leaves the packing as it was, but
+//! keeps the dynamic packer that it built.
 
 use packline_api::{Event, Subject};
 use packline_core::packing::{Algorithm, ClosedTotals, Mismatch, Packer, Reopening, Stats};

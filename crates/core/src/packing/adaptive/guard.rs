@@ -6,6 +6,10 @@
 //! the heuristic place an item only if the heuristic's own items then meet the first inequality
 //! too. Otherwise the classic algorithm places the item, in bins of its own. Adding the bounds of
 //! the two algorithms gives `used ≤ ratio · OPT + 2β`.
+//!
+//! In a strip the budget is height, and a classic level goes on top of everything and is closed to
+//! the heuristic. Only hostile input needs the classic algorithm, so the tests reach it with a
+//! wasteful heuristic.
 
 use std::sync::Arc;
 

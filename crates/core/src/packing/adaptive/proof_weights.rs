@@ -1,4 +1,15 @@
 //! The weights that the classic proofs give to items. They have nothing to do with physical weight.
+//!
+//! Here v is the item's share of the container, and class 1 holds the items whose sides are all of
+//! type m. Z is the greatest level height in use.
+//!
+//! | fallback | weight | β |
+//! |---|---|---|
+//! | 1D: `harmonic`, M = max(12, m+2) | 1/k for a type k < M, else v·M/(M−1) | M |
+//! | 2D: `o2d` | 1/m² in class 1, else v·(m+2)/m | β₂ |
+//! | 3D: `o3d` | 1/m³ in class 1, else v·(m+1)(m+2)/m² | β₃ |
+//! | strip: `otp` | the `o2d` weight of the base, times z/p | β₂·Z/(1−p) |
+//! | roll: shelves packed by `harmonic` | the 1D weight of the width, times y/p | M·Z/(1−p) |
 
 use crate::packing::admission::Admission;
 use crate::packing::classic::type_of;

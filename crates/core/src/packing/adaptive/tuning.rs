@@ -1,6 +1,9 @@
 //! The weights of every score, and where the heuristic's numbers came from.
 //!
-//! The *weights* were found by searches, and then rounded. `docs/figures.md` says on which inputs.
+//! The *weights* were found by searches, and then rounded. They were tuned on the sets of
+//! `benches/density` and on generated streams like them, and those of `stock` on every second
+//! instance of `2d-stock`. The weights for few open bins were tuned on generated streams, and the
+//! choice of the bin to close on `2d-classes`.
 //! `benches/tune` runs a similar search, and reports on inputs that it has not seen.
 //!
 //! The other numbers, such as the length of a shortlist, trade time against density, and are not

@@ -2,6 +2,22 @@
 //! Rectangles and Boxes* (report IC-00-14, Unicamp), which is called "the report" here. There are
 //! three packers of a line, three ways to combine packers, and a catalogue of what the report
 //! builds from them.
+//!
+//! Each *class* of item has its own bins. For *levels*, an item's last side is rounded up to a
+//! level height, its other sides are packed into levels of that height, and the levels are packed
+//! into bins. *Shelves* are levels along y, with first fit both within and among them. A side `s`
+//! in a container side `C` has the *type* `C div s`. `heights(top, p)` is the list `top`, `floor(p
+//! · top)`, and so on down.
+//!
+//! The code departs from the printed report in these places:
+//!
+//! | the report | here |
+//! |---|---|
+//! | O2D's first step announces six sublists | eight, as it goes on to define |
+//! | O2D writes shelves of one height as FF_p with p = 1/m, which fails at m = 1 | fixed heights |
+//! | step 1.3 of FF_p is garbled | a new level goes by first fit into the open bins, else into a new one |
+//! | section 4 prints (m+2)(m+1) in the ratio | (m+2)/(m+1), which gives its Table 1 |
+//! | O3D's level heights 1/(m+i−1) are too low for the items of class 2 | the heights that its proof uses |
 
 pub mod catalogue;
 mod combine;

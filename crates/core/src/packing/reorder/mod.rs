@@ -7,6 +7,11 @@
 //! share one [`budget`].
 //!
 //! A [`short`] list gets a much harder search, and plain [`lengths`] are first counted together.
+//!
+//! Of the packings with the least cost or the fewest bins, the one with the emptiest last bin is
+//! taken. If the guard refuses one of its placements, the best order is taken instead. The search
+//! gains most where a bin holds few items. On thousands of mixed rectangles or boxes, sorting
+//! already comes within a few percent of the lower bound.
 
 mod alternatives;
 mod assortments;

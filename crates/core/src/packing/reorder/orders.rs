@@ -1,5 +1,9 @@
 //! Tries the on-line packer on the list in several orders.
 //!
+//! The orders are the given one, and the largest first by strength, volume, height, base and width.
+//! A result that meets the lower bound ends the work. Under `support`, boxes that bear nothing are
+//! tried last, and also at the end of each bin's share of the list.
+//!
 //! The constants in this file are not tuned.
 
 use std::cmp::Reverse;

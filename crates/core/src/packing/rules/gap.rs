@@ -3,6 +3,10 @@
 //! The items and the container all grow by the gap along x and y. Grown items then fit side by side
 //! exactly when the real items, at the same positions, are at least the gap apart. The algorithms
 //! and the lower bound see only grown sizes, so they need not know of this rule.
+//!
+//! So the guarantee holds. Growing can take an item over `1/m` of the container, and the guarantee
+//! is then that of the largest `m` that still holds. With `rotate` `any` on boxes there is none, as
+//! a grown box's volume depends on which side is up.
 
 use super::{ItemTotals, RemainingGuarantee, Rule, Rules};
 use crate::packing::geometry::Triple;

@@ -1,4 +1,11 @@
 //! `rotate`: the orientations in which an item may be placed.
+//!
+//! The optimum that the guarantee compares with may rotate the items too. If every allowed rotation
+//! maps the container onto itself (a square base; for `any`, a cube), an item has the same proof
+//! weight in every orientation, and the ratio is unchanged. Otherwise the ratio is ((m+1)/m)ᵈ,
+//! since no item's proof weight is more than that times its volume. At `m = 1` this is 4 in 2D, 8
+//! in 3D and 4/p in a strip. An item whose own `rotate` is freer than the session's weakens the
+//! guarantee in the same way, from then on.
 
 use super::{ItemTotals, RemainingGuarantee, Rule, Rules};
 use crate::packing::{ConfigError, Container, Item, Refusal, Rotate};

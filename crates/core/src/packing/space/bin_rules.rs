@@ -4,6 +4,28 @@
 //! [`PlainBin`](super::PlainBin) for the search of a reorder. Both consult [`BinRules`] before they
 //! place an item, and record the item with it afterwards, so a rule that is written here holds for
 //! both.
+//!
+//! # Where to keep a new rule
+//!
+//! | The rule restricts | Keep it in | As does |
+//! |---|---|---|
+//! | an item, wherever it goes | the rule's own `admit` | `max_weight` |
+//! | an item's size or orientations | `packing/admission.rs` | `gap`, `rotate` |
+//! | what one bin holds | `BinRules::accepts`, with a field of `BinState` that `record` updates. `accepts_every_item` must then be false | `max_weight` |
+//! | where in a bin an item goes | `BinRules::allows_place`. Add it to `Layout::can_record` if a stored placement must be refused for it. A new bin's first item goes in the corner without this test | `max_load` |
+//! | the opening of bins | `Guard::allows_growth`, `Dynamic::may_open_bin`, and `Inventory::available` for a stock | `max_bins` |
+//!
+//! A dynamic packer needs two more edits: `BinState::remove` must undo what `record` did, and
+//! `Layout::fault_at` names the rule that a given place breaks.
+//!
+//! That makes every packing valid. Two kinds of rule need more to make packings dense:
+//!
+//! - **A rule that fills a bin while it still has room.** The bin's spaces stay in the index, and a
+//!   search gives up after a fixed number of unsuitable spaces. It then tries only the newest bin
+//!   and, under `max_weight`, the lightest. Add other likely bins in `space/search.rs`, or call
+//!   `drop_spaces` in `Layout::add` once a bin can take no item.
+//! - **A rule that forbids most corners of a space.** The searches must then propose other places,
+//!   as `StackChooser` and `PlainBin::place_in` do for `support`.
 
 use super::Cuboid;
 use super::box_loads::{BoxLoads, Footing};

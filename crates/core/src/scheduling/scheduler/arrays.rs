@@ -1,4 +1,8 @@
 //! Arrays: equal jobs that are booked together or not at all.
+//!
+//! An array's tasks are booked one after the other, each at its earliest start, and mostly on the
+//! processors of an earlier task. `max_running` is a limit like a share, and not a chain of
+//! dependencies, so any task takes the place of any that ends.
 
 use std::collections::VecDeque;
 

@@ -4,6 +4,16 @@
 //! prove that each promise can be kept. A job gives up its reservation when it can start now. This
 //! keeps the near future open for whatever fits, leaves gaps for displaced jobs, and is far less
 //! work.
+//!
+//! A new job tries to make way before it is given its promise. When a job or an outage ends, each
+//! priority in turn does the following, the highest first:
+//!
+//! 1. Its jobs that fit on the idle processors try to start now. The largest go first, since small
+//!    jobs fit in what they leave, and of one size the shortest.
+//! 2. If lower priorities wait, its other jobs try to overtake them.
+//!
+//! Last, jobs are pulled into free room: all of them in a queue of up to 8, and otherwise those
+//! that can start now or that wait for a predecessor or a `not_before`.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,4 +1,9 @@
 //! Which jobs a launcher is expected to claim, and how long claims and reports are waited for.
+//!
+//! A job that is not claimed in time is booked again, as under a drain. If its start passed while
+//! the server was away, and there is room for all of it at once, it starts afresh. A claimed job
+//! that reaches its end unreported gives up its processors, so other jobs keep their promises. Only
+//! its successors wait for the report.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

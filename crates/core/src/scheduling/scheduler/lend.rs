@@ -1,4 +1,25 @@
 //! Lending idle processors to waiting jobs that are preemptible.
+//!
+//! A loan takes only processors that no reservation holds at that moment. A waiting job that fits
+//! on idle and borrowed processors together takes them after the notice.
+//!
+//! - **Who borrows.** The owners take turns: next is the owner who has used the least for its
+//!   share. Use halves with each day, and includes what runs now. Of one owner's jobs, the highest
+//!   priority goes first, and then the shortest.
+//! - **Where.** On processors that no reservation needs for the job's whole duration, or else for a
+//!   half of it, a quarter, and so on. The gap must be at least twice the notice, and twice the
+//!   job's last lost run.
+//! - **Who is evicted.** One notice before a job starts, it is moved to the place at that start
+//!   where the least work is lost, unless it is fixed and its place has been announced. The
+//!   borrowers that are still in its way get their notices. Where resources or a limit leave a
+//!   choice, the borrower that has done the least work leaves.
+//! - **Securing.** Whenever room frees up, a borrower's reservation moves to where it runs, if its
+//!   share has room and nothing is in the way. One notice before its own reservation starts, other
+//!   jobs make way for that if they can. If they cannot, the job is evicted and starts again in its
+//!   reservation.
+//!
+//! A job overruns only from a reservation of its own, and only if its processors are not needed
+//! within the notice.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};

@@ -4,6 +4,10 @@
 //! The job takes a place, and the jobs that had it are booked again, in order of promised start. A
 //! displaced job that finds no free room up to its promised start displaces others in turn. If any
 //! job is left without room, all moves are undone.
+//!
+//! A displaced job displaces others at the start that it had. Only for a higher priority may it
+//! take a later start, so that a whole queue shifts back. Jobs of every priority make way for an
+//! extension and for a late job, under both algorithms.
 
 use std::collections::BTreeSet;
 use std::ops::Range;

@@ -2,6 +2,17 @@
 //!
 //! No promise is broken to restore another, so a job that was submitted during the outage keeps its
 //! promise.
+//!
+//! - Jobs go back to the bookings that they had before the outage. If no job has started or been
+//!   submitted since, and no such booking has passed, that restores every promise.
+//! - Jobs that started since stay where they are. Jobs that were submitted since make way only
+//!   within their own promises.
+//! - A movable job that cannot go back gets the earliest start for which others can make way. That
+//!   may be behind the jobs that are on time.
+//! - A job that is not movable goes back only to a start that it had before. Otherwise it keeps the
+//!   start that it has.
+//! - A job that a forced outage had cut short gets back the time that has not been promised to
+//!   others since, and the rest if that becomes free.
 
 use std::collections::BTreeSet;
 

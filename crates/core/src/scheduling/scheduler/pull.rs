@@ -1,4 +1,7 @@
 //! Moving movable jobs earlier when room frees up.
+//!
+//! Each job moves to its earliest start, the shortest job first. Further passes from the front of
+//! the queue close the gaps.
 
 use std::cmp::Reverse;
 

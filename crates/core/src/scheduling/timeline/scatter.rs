@@ -1,4 +1,7 @@
 //! Chooses the processors of a scattered job.
+//!
+//! The job takes the smallest free block that holds it, or else the largest block and those nearest
+//! to it.
 
 use std::cmp::Reverse;
 

@@ -1,4 +1,8 @@
 //! The hosts of a cluster.
+//!
+//! A job's `Areas` carry its hosts' names, so a past job shows them after its rows have gone to
+//! other hosts. A host that is down is an outage, so its return restores promises as the end of a
+//! drain does.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -2,6 +2,10 @@
 //! a *hole*. The chooser takes a hole if one holds the item, and otherwise a low place on the
 //! skyline. See [`tuning`](crate::packing::adaptive::tuning) for where the weights came from.
 //!
+//! Among those places, the one with the most contact wins, and contact underneath counts most. On a
+//! roll, an item that equals the one before turns so that a row of such items leaves the least
+//! width.
+//!
 //! Apart from the weights, the constants in this file are not tuned.
 
 use std::array::from_fn;

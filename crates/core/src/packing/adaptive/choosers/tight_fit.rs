@@ -4,6 +4,10 @@
 //! A place scores the share of the item's surface that touches walls or items, plus the score of its
 //! space. See [`tuning`](crate::packing::adaptive::tuning) for where the numbers came from.
 //!
+//! - A place gains for surface that touches walls or items, for a close fit, and for a fuller bin.
+//! - While bins fill loosely, it loses for using a space that many of the last 64 items would fit.
+//! - Once bins fill tightly, it loses for leaving a sliver that none of those items would fit.
+//!
 //! Apart from the weights, the constants in this file are not tuned.
 
 use super::{Choice, Chooser, Context};

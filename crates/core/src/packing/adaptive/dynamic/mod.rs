@@ -1,6 +1,11 @@
 //! The strategy of a [dynamic](crate::packing::PackerSettings::dynamic) packer. It has no
 //! [`Guard`](super::Guard), since no ratio is proved once items or bins leave.
 //!
+//! It is a strategy of its own, so that a packer from which nothing leaves need not remember its
+//! items. It drives the same layout and choosers as the others, but gives the layout only the bins
+//! that are open and hold an item, so an emptied bin is exactly a new one. With few open bins the
+//! scores have other weights, since room that is saved for later items is soon closed.
+//!
 //! The constants in this file are not tuned.
 
 mod closing;

@@ -4,6 +4,14 @@
 //! over many items. A *planner* watches the placements to recognise one kind of regular stream, and
 //! proposes places while the stream stays regular. It only proposes: the caller still checks the
 //! rules.
+//!
+//! | stream | plan |
+//! |---|---|
+//! | equal items that open a bin | A *pattern*: layers of one thickness along some axis, then layers of another. Each layer is solved as a pallet loading problem by the recursive five-block method of Morabito and Morales, which finds pinwheels. No layout of two *blocks*, or grids of one orientation, holds more. Under `support` and in a strip, every box stands squarely on the one below. Under `guillotine` there are only two blocks |
+//! | only squares, or only cubes, whose sides differ by powers of two | A buddy allocator: an item takes the smallest free block, halved down to its size. The first side must be a power of two, or a side of the bin halved some times. Sides include the `gap`. The first item of another size ends it. Not under `support` |
+//! | runs in a *long* bin, whose x or y is over 1.5 times its other sides | Walls of full height, from one end. A run first takes the room that is left behind the front of the load, and then begins a pattern in all that lies beyond |
+//!
+//! A pattern fills a long bin wall by wall, and any other bin layer by layer.
 
 mod buddy;
 mod style;

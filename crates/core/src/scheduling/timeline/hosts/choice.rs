@@ -1,4 +1,14 @@
 //! Chooses a job's hosts among those that have room, and its processors on each.
+//!
+//! - **Hosts** are taken in this order: those that run other jobs for most of the job's time
+//!   anyway, then the fullest, then those where the job leaves the shortest gaps in time. So small
+//!   jobs fill hosts that are in use, and whole hosts stay free. Each host takes as many parts as
+//!   fit.
+//! - **Whole hosts** are chosen greedily, the largest first, so as to leave few processors to
+//!   spare. Whether a job takes whole hosts is decided at its submit, so a later change of hosts
+//!   never splits a job.
+//! - **Processors** on a host are the shortest free run that is long enough, or else the lowest
+//!   free ones.
 
 use std::cmp::Reverse;
 use std::ops::Range;

@@ -1,6 +1,8 @@
 //! Scores a place under the rule `support`. Later boxes need wide, level platforms, so the score
 //! mostly rewards making and keeping platforms. See [`tuning`](crate::packing::adaptive::tuning)
 //! for where the weights came from.
+//!
+//! A box with a `max_load` loses for the volume above it that it could not bear.
 
 use crate::packing::adaptive::choosers::Context;
 use crate::packing::adaptive::weights::weights;
