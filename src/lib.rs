@@ -52,3 +52,8 @@ mod web;
 #[cfg(feature = "service")]
 #[doc(hidden)]
 pub use cli::main as run_command_line;
+
+/// Makes doctests of the examples in the manual.
+#[cfg(all(doctest, feature = "client"))]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryGuide;

@@ -9,14 +9,19 @@ use crate::jobs::site::Site;
 
 #[test]
 fn the_commands_of_the_tutorial_run_a_script_on_two_hosts() {
-    let tutorial = include_str!("../../../../docs/hosts.md");
-    follow(tutorial.split_once("## On real machines").unwrap().0);
+    follow(include_str!("../../../../docs/hosts.md"));
 }
 
 #[test]
 #[ignore = "needs curl"]
-fn the_guide_for_teams_shows_what_its_commands_print() {
-    follow(&format!("{}```sh\nkill %1\n```", include_str!("../../../../docs/teams.md")));
+fn the_tutorial_for_teams_shows_what_its_commands_print() {
+    follow(include_str!("../../../../docs/teams.md"));
+}
+
+#[test]
+#[ignore = "needs curl"]
+fn the_tutorial_for_packing_shows_what_its_commands_print() {
+    follow(include_str!("../../../../docs/first-packing.md"));
 }
 
 fn follow(tutorial: &str) {
@@ -32,7 +37,7 @@ fn follow(tutorial: &str) {
     open_to_all(&site);
     let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
     let script = blocks("sh\n").collect::<String>();
-    let script = format!("exec > printed; trap 'trap - EXIT; kill 0' TERM ERR\n{script}");
+    let script = format!("exec &> printed; trap 'trap - EXIT; kill 0' TERM ERR\n{script}");
     let mut shell = command_of(Path::new("bash"), &["-c", &script]);
     site.configure(&mut shell);
     shell.env_remove("PACKLINE_SESSION").env("PATH", search_path(&site));
