@@ -4,6 +4,7 @@
 //! and needs almost no arithmetic.
 
 use std::fmt;
+use std::iter::repeat_n;
 use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -193,11 +194,14 @@ impl fmt::Display for Decimal {
             return whole.fmt(f);
         }
         let zeros = self.exponent.unsigned_abs() as usize;
-        let mut text = self.digits.to_string();
+        let (mut buffer, mut text) = (itoa::Buffer::new(), String::with_capacity(24));
+        let digits = buffer.format(self.digits);
         if self.exponent >= 0 {
-            text.extend(std::iter::repeat_n('0', zeros));
+            text.push_str(digits);
+            text.extend(repeat_n('0', zeros));
         } else {
-            text = format!("{text:0>width$}", width = zeros + 1);
+            text.extend(repeat_n('0', (zeros + 1).saturating_sub(digits.len())));
+            text.push_str(digits);
             text.insert(text.len() - zeros, '.');
         }
         f.pad_integral(!self.negative, "", &text)
