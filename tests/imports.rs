@@ -71,7 +71,8 @@ impl Crate {
         let (mut modules, mut unread) = (BTreeMap::new(), vec![ItemPath::new()]);
         while let Some(path) = unread.pop() {
             let folder = source_folder.join(path.join("/"));
-            let files = [folder.join("lib.rs"), folder.join("mod.rs"), folder.with_extension("rs")];
+            let [lib, main, module] = ["lib.rs", "main.rs", "mod.rs"].map(|name| folder.join(name));
+            let files = [lib, main, module, folder.with_extension("rs")];
             // A module that is written inline has no file.
             let Some(file) = files.iter().find(|file| file.exists()) else { continue };
             let text = std::fs::read_to_string(file).expect("the file can be read");
