@@ -75,7 +75,7 @@ fn wait_reason(job: &JobView) -> Option<String> {
         Some(WaitReason::NotBefore) => "asked to start no earlier",
         Some(WaitReason::Dependency) => "waits for its dependencies",
         Some(WaitReason::Limit) => "waits for its owner's other jobs",
-        Some(WaitReason::Outage) => "waits for an outage to end",
+        Some(WaitReason::Outage) => "waits for processors that are out of service",
         Some(WaitReason::Fixed) => "would start earlier if it were movable",
         _ => &waits_for.reason.to_string(),
     };
