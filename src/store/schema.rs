@@ -19,12 +19,18 @@ type Scripts = [(&'static str, &'static str); VERSION as usize];
 pub const SQLITE: Scripts = [
     ("schema", include_str!("../../migrations/sqlite/0001_schema.sql")),
     ("teams", include_str!("../../migrations/sqlite/0002_teams.sql")),
-    ("promises", include_str!("../../migrations/sqlite/0003_promises.sql")),
+    (
+        "hosts, loans and retention",
+        include_str!("../../migrations/sqlite/0003_hosts_loans_and_retention.sql"),
+    ),
 ];
 pub const POSTGRES: Scripts = [
     ("schema", include_str!("../../migrations/postgres/0001_schema.sql")),
     ("teams", include_str!("../../migrations/postgres/0002_teams.sql")),
-    ("promises", include_str!("../../migrations/postgres/0003_promises.sql")),
+    (
+        "hosts, loans and retention",
+        include_str!("../../migrations/postgres/0003_hosts_loans_and_retention.sql"),
+    ),
 ];
 
 /// What the database is opened for.
