@@ -45,7 +45,7 @@ impl Heartbeats {
     }
 
     /// Tells a session when its launchers were last seen.
-    pub fn pass_to(&self, session: SessionKey, mesh: &mut MeshSession) {
+    pub fn update_last_seen(&self, session: SessionKey, mesh: &mut MeshSession) {
         if let Some(watch) = self.0.lock().sessions.get(&session) {
             watch.last_seen.iter().for_each(|(&lease, &time)| mesh.note_seen(lease, time));
         }
@@ -72,7 +72,7 @@ impl Heartbeats {
         Ok(())
     }
 
-    /// Returns those of the `leased` sessions in which a lease may have lapsed, and forgets all
+    /// Returns the `leased` sessions in which a lease may have lapsed, and forgets all
     /// sessions that are not among the `leased`.
     pub fn take_due(&self, mut leased: Vec<LeasedSession>, now: Millis) -> Vec<LeasedSession> {
         let sessions = &mut self.0.lock().sessions;

@@ -80,7 +80,7 @@ async fn watch_leases(context: &Arc<Context>, registry: &Registry) {
     let mut errors = RepeatedErrors::new("the leases could not be checked");
     loop {
         errors.log(lease_watch::check_leases(context, registry).await);
-        tokio::time::sleep(Duration::from_millis(presence::BEAT)).await;
+        tokio::time::sleep(Duration::from_millis(presence::NOTE_INTERVAL)).await;
     }
 }
 

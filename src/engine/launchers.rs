@@ -32,7 +32,7 @@ impl Engine {
         }
         let context = self.context.clone();
         let taken = self.run(id, Intent { cost: Cost::Long, ..intent }, move |session| {
-            context.heartbeats.pass_to(session.key(), session.mesh()?);
+            context.heartbeats.update_last_seen(session.key(), session.mesh()?);
             session.mesh()?.take_lease(&wanted, (context.clock)())
         });
         taken.await
@@ -61,7 +61,7 @@ impl Engine {
         }
         let context = self.context.clone();
         let read = self.run(id, Intent::read(caller), move |session| {
-            context.heartbeats.pass_to(session.key(), session.mesh()?);
+            context.heartbeats.update_last_seen(session.key(), session.mesh()?);
             session.mesh()?.host_views()
         });
         read.await

@@ -39,7 +39,7 @@ fn check(context: &Arc<Context>, leased: &LeasedSession, now: Millis) -> Request
     let work = move |session: &mut Session| {
         if session.key() == key {
             let mesh = session.mesh()?;
-            context.heartbeats.pass_to(key, mesh);
+            context.heartbeats.update_last_seen(key, mesh);
             context.heartbeats.set_next_check(key, mesh.end_lapsed_leases(now)?);
         }
         Ok(())

@@ -7,7 +7,7 @@ use prometheus_client::registry::Registry;
 
 use crate::store::{self, Executor, OwnerLoad};
 
-/// So many owners have series of their own. The others are summed.
+/// How many owners get metric series of their own. The other owners are summed.
 const MAX_OWNERS: usize = 200;
 /// The session and the owner of that sum. No session has this id.
 const OTHERS: &str = "*";

@@ -5,12 +5,12 @@ use packline_core::scheduling::Millis;
 use parking_lot::Mutex;
 
 /// How often [`Presence::note_present`] is called while all is well.
-pub const BEAT: Millis = 200;
+pub const NOTE_INTERVAL: Millis = 200;
 /// A shorter absence is an ordinary delay on a busy machine.
 const SHORTEST_ABSENCE: Millis = 250;
 /// An absence counts if it takes this share of a timeout, which is half the time between two
 /// heartbeats. If every short one counted, a busy server would never find that a host is down.
-const TIMEOUT_TO_ABSENCE: Millis = 12;
+const ABSENCES_PER_TIMEOUT: Millis = 12;
 
 pub struct Presence(Mutex<State>);
 
@@ -47,7 +47,7 @@ impl Presence {
 
     /// Returns the end of the last absence that matters to a session with this `host_timeout`.
     pub fn reachable_since(&self, timeout: Millis, now: Millis) -> Millis {
-        let (state, least) = (self.0.lock(), SHORTEST_ABSENCE.max(timeout / TIMEOUT_TO_ABSENCE));
+        let (state, least) = (self.0.lock(), SHORTEST_ABSENCE.max(timeout / ABSENCES_PER_TIMEOUT));
         // After a freeze, the caller may run before the absence is recorded.
         if state.absence_until(now) >= least {
             return now;
@@ -58,7 +58,7 @@ impl Presence {
 
 impl State {
     fn absence_until(&self, now: Millis) -> Millis {
-        now.saturating_sub(self.last_present).saturating_sub(BEAT)
+        now.saturating_sub(self.last_present).saturating_sub(NOTE_INTERVAL)
     }
 
     fn add(&mut self, absence: Absence) {

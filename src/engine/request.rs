@@ -1,4 +1,4 @@
-//! A request on its way through a worker.
+//! A request that a worker is handling.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -147,8 +147,8 @@ impl Request {
         self.intent.mode == Mode::Apply
     }
 
-    /// Runs the work and keeps its result, replacing that of an earlier attempt. A read is skipped
-    /// if its client has disconnected.
+    /// Runs the work and keeps its result, replacing the result of an earlier attempt. A read is
+    /// skipped if its client has disconnected.
     pub fn run(&mut self, session: &mut Session) {
         self.attempts += 1;
         if self.writes() || self.work.is_awaited() {

@@ -100,7 +100,7 @@ async fn draw_bin(
     ))
 }
 
-/// What it takes to draw a bin.
+/// The data that is needed to draw a bin.
 struct BinCopy {
     settings: PackingSettings,
     stock: Option<StockIndex>,

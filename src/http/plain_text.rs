@@ -21,7 +21,7 @@ impl<S: Sync> FromRequestParts<S> for PlainText {
 
 impl PlainText {
     /// Returns the headers for a text of the type `media_type`, or for plain text if the client
-    /// asked for that.
+    /// asked for plain text.
     pub fn headers(self, media_type: &'static str) -> [(HeaderName, &'static str); 2] {
         let media_type = if self.0 { "text/plain; charset=utf-8" } else { media_type };
         [(header::CONTENT_TYPE, media_type), (header::VARY, "accept")]

@@ -165,7 +165,7 @@ impl Executor<'_> {
         self.part(sql, &order, read_limit, BinRow::into_bin).await
     }
 
-    /// Returns those of these bins that are closed and have not been deleted.
+    /// Returns each of these bins that is closed and has not been deleted.
     pub async fn closed_bins_numbered(
         &mut self,
         session: SessionKey,

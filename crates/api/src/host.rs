@@ -35,7 +35,7 @@ pub struct HostRequest {
     /// The number of the host's numbered units, such as GPUs or cores.
     #[schema(value_type = u32, minimum = 1, maximum = 1024)]
     pub processors: Decimal,
-    /// What the host has besides.
+    /// The host's resources other than processors.
     #[schema(value_type = Option<Resources>)]
     #[serde(default, deserialize_with = "super::bounded::resources")]
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -59,7 +59,7 @@ pub struct HostSettings {
     pub name: Arc<str>,
     /// The number of the host's processors.
     pub processors: u32,
-    /// What the host has besides.
+    /// The host's resources other than processors.
     #[schema(value_type = BTreeMap<String, Decimal>)]
     pub resources: Amounts,
     #[doc(hidden)]
@@ -83,7 +83,7 @@ pub struct HostView {
     pub row: u32,
     /// The number of the host's processors.
     pub processors: u32,
-    /// What the host has besides.
+    /// The host's resources other than processors.
     #[schema(value_type = BTreeMap<String, Decimal>)]
     pub resources: Amounts,
     /// The host's state.

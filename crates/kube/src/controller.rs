@@ -36,7 +36,7 @@ const CONCURRENCY: usize = 16;
 const REWRITE_PAUSE: Duration = Duration::from_secs(2);
 
 /// How long the server may be away before new pods are told, and how often a failure is logged.
-const PATIENCE: Duration = Duration::from_secs(5);
+const FAILURE_REPORT_INTERVAL: Duration = Duration::from_secs(5);
 
 #[derive(Debug, thiserror::Error)]
 enum Error {
@@ -57,7 +57,8 @@ pub struct Controller {
 
 impl Controller {
     pub fn new(settings: Settings, server: Server, client: kube::Client) -> Self {
-        let (written, log) = (Recent::new(REWRITE_PAUSE), FailureLog(Recent::new(PATIENCE)));
+        let (written, log) =
+            (Recent::new(REWRITE_PAUSE), FailureLog(Recent::new(FAILURE_REPORT_INTERVAL)));
         Self { settings, server, kubernetes: Kubernetes(client), written, log }
     }
 
@@ -100,7 +101,7 @@ impl Controller {
         let workloads = &workloads(pods);
         if let Err(error) = block_in_place(|| self.server.read(reading, workloads)) {
             self.log.check("read the session", Err(&error));
-            if last_read.elapsed() > PATIENCE {
+            if last_read.elapsed() > FAILURE_REPORT_INTERVAL {
                 self.change_pods(plan_without_server(workloads, &error.to_string()).pods).await;
             }
             return false;
@@ -121,8 +122,8 @@ impl Controller {
         has_written
     }
 
-    /// Returns whether any change was made. A change that rests on a lagging watch is left out,
-    /// because it could undo that of another controller.
+    /// Returns whether any change was made. A change that is based on a lagging watch is left out,
+    /// because it could undo another controller's change.
     async fn change_hosts(&self, changes: &[HostChange], view: &View<'_>) -> Result<bool, Error> {
         let names = BTreeSet::from_iter(changes.iter().flat_map(HostChange::nodes));
         let checks = stream::iter(names).map(async |name| {

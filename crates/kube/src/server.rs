@@ -82,7 +82,7 @@ impl Server {
                     ..SessionRequest::of_hosts(self.session.id(), Vec::new())
                 };
                 let session = match self.client.create_session(&request) {
-                    // Another controller was first.
+                    // Another controller made the change first.
                     Err(error) if error.code() == Some(ProblemCode::SessionExists) => {
                         self.session.get()
                     }

@@ -6,7 +6,7 @@ use nix::unistd::{Uid, User, setgid, setuid};
 
 /// Changes this process to the account with this name, or keeps its account if there is no name.
 /// Returns the account's entry, which the current account may lack. Root is refused either way.
-pub fn enter(name: Option<&str>) -> Result<Option<User>, String> {
+pub fn switch_to(name: Option<&str>) -> Result<Option<User>, String> {
     let user = match name {
         Some(name) => Some(change_to(name)?),
         None => User::from_uid(Uid::current()).unwrap_or_default(),

@@ -37,6 +37,6 @@ mod user_command;
 pub use assignment::JobCommand;
 pub use launch::{LaunchOptions, launch};
 pub use program::check_program;
-pub use run::{RunOptions, add_run_label, keep_to_this_host, run};
+pub use run::{RunOptions, add_run_label, restrict_to_this_host, run};
 pub use supervisor::supervise;
 pub use user_command::exec_user_command;

@@ -52,7 +52,7 @@ pub struct ProcessName {
 
 /// What one process can tell about another.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Presence {
+pub enum Liveness {
     Alive,
     Dead,
     /// It ran under this machine's name, but in another container, such as an earlier start of ours.
@@ -88,13 +88,13 @@ impl ProcessName {
 
     /// Looks for the process with this name. The name may be any client's text, so a process that
     /// is found in this way must never be sent a signal.
-    pub fn look_for(&self, name: &str) -> Presence {
+    pub fn look_for(&self, name: &str) -> Liveness {
         match Self::parse(name).filter(|other| other.machine == self.machine) {
-            None => Presence::OnOtherMachine,
-            Some(other) if other.boot != self.boot => Presence::Dead,
-            Some(other) if other.namespace != self.namespace => Presence::InOtherContainer,
-            Some(other) if other.process.is_alive() => Presence::Alive,
-            Some(_) => Presence::Dead,
+            None => Liveness::OnOtherMachine,
+            Some(other) if other.boot != self.boot => Liveness::Dead,
+            Some(other) if other.namespace != self.namespace => Liveness::InOtherContainer,
+            Some(other) if other.process.is_alive() => Liveness::Alive,
+            Some(_) => Liveness::Dead,
         }
     }
 
@@ -127,13 +127,13 @@ mod tests {
             change(&mut other);
             this.look_for(&other.to_string())
         };
-        assert_eq!(look_for(|_| {}), Presence::Alive);
-        assert_eq!(look_for(|other| other.process.started += 1), Presence::Dead);
-        assert_eq!(look_for(|other| other.process.id = i32::MAX), Presence::Dead);
-        assert_eq!(look_for(|other| other.boot.push('0')), Presence::Dead);
-        assert_eq!(look_for(|other| other.namespace.push('0')), Presence::InOtherContainer);
-        assert_eq!(look_for(|other| other.machine.push(':')), Presence::OnOtherMachine);
-        assert_eq!(look_for(|other| other.process.id = -1), Presence::OnOtherMachine);
-        assert_eq!(this.look_for("pod/train-0"), Presence::OnOtherMachine);
+        assert_eq!(look_for(|_| {}), Liveness::Alive);
+        assert_eq!(look_for(|other| other.process.started += 1), Liveness::Dead);
+        assert_eq!(look_for(|other| other.process.id = i32::MAX), Liveness::Dead);
+        assert_eq!(look_for(|other| other.boot.push('0')), Liveness::Dead);
+        assert_eq!(look_for(|other| other.namespace.push('0')), Liveness::InOtherContainer);
+        assert_eq!(look_for(|other| other.machine.push(':')), Liveness::OnOtherMachine);
+        assert_eq!(look_for(|other| other.process.id = -1), Liveness::OnOtherMachine);
+        assert_eq!(this.look_for("pod/train-0"), Liveness::OnOtherMachine);
     }
 }

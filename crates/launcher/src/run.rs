@@ -52,7 +52,7 @@ pub fn add_run_label(request: &mut JobRequest) {
 }
 
 /// Limits a job to the host on which its command will run, and refuses what `run` cannot do.
-pub fn keep_to_this_host(mesh: &Mesh, request: &mut JobRequest) -> Result<()> {
+pub fn restrict_to_this_host(mesh: &Mesh, request: &mut JobRequest) -> Result<()> {
     let named = request.only_hosts.as_deref().unwrap_or_default();
     let refused = [
         (named.len() > 1, "several hosts"),

@@ -76,7 +76,7 @@ impl UserCommand {
     fn exec(&self) -> Result<std::convert::Infallible, Fault> {
         // A new session has no controlling terminal, so the command cannot type on the launcher's.
         nix::unistd::setsid().map_err(|error| format!("cannot start a session: {error}"))?;
-        let user = account::enter(self.account.as_deref())?;
+        let user = account::switch_to(self.account.as_deref())?;
         let home = user.as_ref().map_or("/".into(), |user| user.dir.clone());
         let directory = home.join(&self.directory);
         std::env::set_current_dir(&directory)

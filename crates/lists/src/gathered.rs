@@ -33,7 +33,7 @@ impl ListedItem {
 }
 
 #[derive(Default)]
-pub struct Gathered {
+pub struct GatheredItems {
     /// The items of each material.
     pub by_material: Vec<Vec<ListedItem>>,
     pub count: u64,
@@ -41,7 +41,7 @@ pub struct Gathered {
     shared: HashMap<Vec<Decimal>, Rc<ItemRequest>>,
 }
 
-impl Gathered {
+impl GatheredItems {
     pub fn add(&mut self, origin: Origin, mut request: ItemRequest, quantity: u64) {
         let item = ListedItem { origin, id: request.id.take(), without_id: self.share(request) };
         self.by_material.resize(self.by_material.len().max(origin.material + 1), Vec::new());

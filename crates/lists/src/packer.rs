@@ -4,7 +4,7 @@ use packline_api::SessionRequest;
 use packline_formats::{Doubt, Material, ReadError, Row};
 
 use crate::error::ListError;
-use crate::gathered::Gathered;
+use crate::gathered::GatheredItems;
 use crate::list::List;
 use crate::origin::Origin;
 use crate::placer::{Observer, Placer, Results};
@@ -38,7 +38,7 @@ pub struct ListPacker<'a, P, E> {
     placers: Vec<Option<P>>,
     results: Results<'a, E>,
     row_count: u64,
-    gathered: Gathered,
+    gathered: GatheredItems,
 }
 
 impl<'a, P: Placer<E>, E: From<ListError>> ListPacker<'a, P, E> {
@@ -62,7 +62,7 @@ impl<'a, P: Placer<E>, E: From<ListError>> ListPacker<'a, P, E> {
             placers: Vec::new(),
             results: Results { observer, names_materials, summaries: Vec::new() },
             row_count: 0,
-            gathered: Gathered::default(),
+            gathered: GatheredItems::default(),
         };
         packer.create_missing_placers(materials, count)?;
         Ok(packer)

@@ -39,7 +39,7 @@ pub struct Supply {
     /// What the columns of each file of stock give.
     pub stock_columns: Vec<Note>,
     pub(crate) has_inch_notation: bool,
-    /// Whether the settings are those of an existing session, which the user cannot change.
+    /// Whether the settings belong to an existing session, which the user cannot change.
     is_from_existing_session: bool,
 }
 

@@ -45,7 +45,8 @@ pub const WIDTHS: std::ops::RangeInclusive<u32> = 160..=1600;
 pub struct Item<'a> {
     /// The item's place in the order of arrival. It names an item that has no id.
     pub index: u64,
-    /// A number that equal parts share. It picks the colour, or else the index does.
+    /// A number that equal parts share. It picks the colour. Without it, the index picks the
+    /// colour.
     pub part: Option<usize>,
     pub id: Option<&'a str>,
     pub position: [u64; 3],

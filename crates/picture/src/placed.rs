@@ -27,7 +27,7 @@ pub fn draw(
 }
 
 /// Describes the first bins for a [plan](crate::plan::document), which names only the offcuts that
-/// are at least `min_offcut`. The settings must not be those of a strip of boxes.
+/// are at least `min_offcut`. The settings must not describe a strip of boxes.
 pub fn chapter<'a>(
     settings: &'a PackingSettings,
     items_by_bin: &'a BTreeMap<u64, Vec<(u64, PlacedItem)>>,

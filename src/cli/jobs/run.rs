@@ -1,6 +1,6 @@
 //! The command `packline run`.
 
-use packline_launcher::{RunOptions, add_run_label, check_program, keep_to_this_host};
+use packline_launcher::{RunOptions, add_run_label, check_program, restrict_to_this_host};
 
 use super::job_args::JobArgs;
 use super::submit::dry_run;
@@ -58,7 +58,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
     let mesh = args.session.open_mesh()?;
     let mut request = args.job.request(&mesh, &options.id_prefix())?;
-    keep_to_this_host(&mesh, &mut request)?;
+    restrict_to_this_host(&mesh, &mut request)?;
     add_run_label(&mut request);
     if args.job.dry_run {
         return dry_run(&mesh, &request, args.json);

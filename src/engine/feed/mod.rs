@@ -149,7 +149,7 @@ impl Feeds {
         let is_running =
             |tail: &&watch::Sender<Tail>| !tail.is_closed() && tail.borrow().end.is_none();
         if let Some(tail) = tails.get(&incarnation).filter(is_running) {
-            // No subscriber waits for this news, so none is woken.
+            // No subscriber waits for this change, so none is woken.
             tail.send_if_modified(|tail| {
                 tail.note_pruned(summary.pruned);
                 false

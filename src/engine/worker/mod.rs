@@ -130,7 +130,7 @@ impl Worker {
     }
 
     /// Decides some requests, and answers them or submits their commit. After an error they are all
-    /// still undecided. `caller` and `least_cost` are those of the first request in the queue.
+    /// still undecided. `caller` and `least_cost` belong to the first request in the queue.
     async fn start_round(&mut self, caller: CallerId, least_cost: Cost) -> Result<()> {
         self.copy.caller = caller;
         if self.copy.session().is_none() {

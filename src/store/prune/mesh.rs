@@ -22,15 +22,15 @@ const JOBS: Expiring = Expiring {
 const OUTAGES: Expiring =
     Expiring { table: "outages", key: "outage", time: "end_ms", condition: "true" };
 /// The events of a mesh that are about no job or outage.
-const LONE_EVENTS: Expiring =
+const SESSION_EVENTS: Expiring =
     Expiring { table: "events", key: "number", time: "at_ms", condition: "true" };
-pub(super) const EXPIRING: [Expiring; 3] = [JOBS, OUTAGES, LONE_EVENTS];
+pub(super) const EXPIRING: [Expiring; 3] = [JOBS, OUTAGES, SESSION_EVENTS];
 
 impl Pruning<'_> {
     pub(super) async fn prune_mesh(&mut self) -> Result<()> {
         self.delete_jobs().await?;
         self.delete_outages().await?;
-        self.delete_lone_events().await?;
+        self.delete_session_events().await?;
         self.delete_runs_of_moves().await
     }
 
@@ -71,8 +71,8 @@ impl Pruning<'_> {
         Ok(())
     }
 
-    async fn delete_lone_events(&mut self) -> Result<()> {
-        let numbers = self.oldest::<1>(&LONE_EVENTS, LONE_EVENTS.key).await?.into_flattened();
+    async fn delete_session_events(&mut self) -> Result<()> {
+        let numbers = self.oldest::<1>(&SESSION_EVENTS, SESSION_EVENTS.key).await?.into_flattened();
         self.delete_events(&numbers).await
     }
 

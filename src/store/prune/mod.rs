@@ -35,7 +35,7 @@ struct Expiring {
     key: &'static str,
     /// The indexed column that holds that time.
     time: &'static str,
-    /// What else an entry must meet to be history.
+    /// A further condition that an entry must meet to be deleted.
     condition: &'static str,
 }
 

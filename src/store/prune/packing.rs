@@ -59,7 +59,7 @@ impl Pruning<'_> {
         self.delete_events(&events).await
     }
 
-    /// Deletes those of the entries that are still old and that no commit is changing, and returns
+    /// Deletes the entries that are still old and that no commit is changing, and returns
     /// their `columns`. To wait for a commit could cause a deadlock.
     async fn delete_unlocked<const N: usize>(
         &mut self,

@@ -25,7 +25,7 @@ struct Borrowing {
     #[serde(skip_serializing_if = "Option::is_none")]
     first_loan: Option<StoredLoan>,
     evictions: u32,
-    lost_try: Millis,
+    lost_run_time: Millis,
 }
 
 pub fn borrowing_json(JobRecord { job, first, .. }: &JobRecord) -> Option<Arc<str>> {
@@ -34,16 +34,16 @@ pub fn borrowing_json(JobRecord { job, first, .. }: &JobRecord) -> Option<Arc<st
         loan: job.loan.as_ref().map(|loan| (stored_loan(loan), reservation())),
         first_loan: first.loan.as_deref().map(stored_loan),
         evictions: job.evictions,
-        lost_try: job.lost_try,
+        lost_run_time: job.lost_run_time,
     })
 }
 
 /// Gives a record that was read from the other columns its loans and its reservation.
 pub fn restore_borrowing(record: &mut JobRecord, json: &Option<Arc<str>>) -> Result<()> {
     let Some(json) = json else { return Ok(()) };
-    let Borrowing { loan, first_loan, evictions, lost_try } = parse_json(json, COLUMN)?;
+    let Borrowing { loan, first_loan, evictions, lost_run_time } = parse_json(json, COLUMN)?;
     let job = &mut record.job;
-    (job.evictions, job.lost_try) = (evictions, lost_try);
+    (job.evictions, job.lost_run_time) = (evictions, lost_run_time);
     record.first.loan = first_loan.map(parse_loan).transpose()?.map(Box::new);
     if let Some((loan, (state, areas, start, end))) = loan {
         let shown = job.clone();

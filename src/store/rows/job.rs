@@ -228,7 +228,7 @@ impl JobRow {
             attempt: self.attempt,
             launch: parse_launch(&self.launch)?,
             evictions: 0,
-            lost_try: 0,
+            lost_run_time: 0,
             loan: None,
             task: self.task.unwrap_or(0),
             _non_exhaustive: (),

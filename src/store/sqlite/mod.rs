@@ -42,7 +42,7 @@ pub struct Sqlite {
     role: Role,
 }
 
-/// What this process does with the file, and what it holds for that.
+/// Whether this process serves or only reads the file, with the handles that it needs.
 enum Role {
     Server { writer: Mutex<Writer>, lock: File },
     Reader { _source: Source, _lock: Option<File>, _migrated_copy: Option<TempPath> },

@@ -117,7 +117,8 @@ export function makeFollower(onChange, signal) {
     following = true;
     await listen(session, onChange, signal).catch(async (error) => {
       // A stream that is refused, as when its next event was deleted, is opened again from the
-      // session's newest event. While the stream waits for that, the view is kept current by polling.
+      // session's newest event. Until the stream is open again, the view is kept current by
+      // polling.
       const timer = setInterval(onChange, RETRY_MS);
       await sleep(retryMs(error));
       clearInterval(timer);

@@ -6,7 +6,8 @@ use super::geometry::Spot;
 /// A size's position in its stock.
 pub type StockIndex = u16;
 
-/// Converts a caller's index. One that is too high for the type becomes one that no stock has.
+/// Converts a caller's index. An index that is too high for the type becomes an index that no stock
+/// has.
 pub fn to_stock_index(index: usize) -> StockIndex {
     index.try_into().unwrap_or(StockIndex::MAX)
 }

@@ -126,13 +126,14 @@ fn why_unusable(view: &View, node: &Node, free: Requests) -> Option<String> {
     } else if processors(free) == 0 {
         Some(format!("has no {} to offer", view.settings.resource))
     } else {
-        is_barred_to_all(view, node).then(|| "has a taint that no waiting pod tolerates".into())
+        has_untolerated_taint(view, node)
+            .then(|| "has a taint that no waiting pod tolerates".into())
     }
 }
 
 /// Whether a taint that came after some pods were booked keeps every waiting pod off the node. A
 /// drain then moves their jobs, where otherwise each would have to be replaced and lose its promise.
-fn is_barred_to_all(view: &View, node: &Node) -> bool {
+fn has_untolerated_taint(view: &View, node: &Node) -> bool {
     let mut waiting = view.workloads.iter().filter(|workload| !workload.has_started());
     !node.taints.is_empty()
         && !waiting.clone().any(|workload| workload.pods[0].placement.allows(node))

@@ -24,7 +24,7 @@ const MAX_ONLY_HOSTS_BYTES: usize = 64 * 1024;
 const GRACE_LABEL: &str = "kubernetes.grace-ms";
 
 pub enum Problem {
-    /// More pods of the group may be on their way.
+    /// More pods of the group may still be created.
     Incomplete(String),
     Invalid(String),
 }

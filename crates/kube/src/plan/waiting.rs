@@ -48,7 +48,7 @@ pub fn plan_waiting<'a>(
     }
 }
 
-/// Whether the job is over although nobody wanted to be rid of its pods.
+/// Whether the job is over although its pods are still wanted.
 fn needs_successor(job: &JobView) -> bool {
     let outcome = job.outcome.as_ref().and_then(|outcome| outcome.known());
     // The pods are back, as when the edit of a label is undone, or a group's extra pod is deleted.

@@ -17,7 +17,7 @@ use packline_remote::{Error, JobKey, Mesh, Result};
 use super::LaunchOptions;
 use super::lease::Lease;
 use super::lost_parts::{is_lost, report_lost};
-use super::running_jobs::News;
+use super::running_jobs::Update;
 use crate::assignment::{Assignment, Launch, LaunchExit, LeasedPart, Starter, log};
 use crate::claim::PartKey;
 use crate::deadlines::is_being_evicted;
@@ -33,7 +33,7 @@ const RECHECK_PAUSE: Duration = Duration::from_millis(250);
 
 pub enum Event {
     Signal(Signal),
-    News(News),
+    Update(Update),
     /// The lease or the watch of the jobs has ended.
     Failed(Error),
 }
@@ -90,13 +90,13 @@ impl<'a> Launcher<'a> {
                 self.is_stopping = true;
                 self.supervisors.iter().for_each(|supervisor| supervisor.process.signal(signal));
             }
-            Event::News(_) | Event::Failed(_) if self.is_stopping => {}
+            Event::Update(_) | Event::Failed(_) if self.is_stopping => {}
             // The server applies a new `host_timeout` to a lease at the lease's next heartbeat.
-            Event::News(News::SettingsChanged) => self.lease.iter().for_each(Lease::renew),
-            Event::News(News::Job(job)) => {
+            Event::Update(Update::SettingsChanged) => self.lease.iter().for_each(Lease::renew),
+            Event::Update(Update::Job(job)) => {
                 self.stop_earlier_attempts(&job);
                 for number in self.own_parts(&job) {
-                    self.attend_to(&job, PartKey::of(&job, number))?;
+                    self.start_or_report_lost(&job, PartKey::of(&job, number))?;
                 }
             }
             // The supervisors notice a deletion too, and a host that is dropped runs no job.
@@ -137,7 +137,7 @@ impl<'a> Launcher<'a> {
         }
     }
 
-    fn attend_to(&mut self, job: &JobView, part: PartKey) -> Result<()> {
+    fn start_or_report_lost(&mut self, job: &JobView, part: PartKey) -> Result<()> {
         let key = JobKey::of(job);
         let has_part = |supervisor: &Supervisor| {
             supervisor.label.job == key
@@ -231,7 +231,7 @@ impl<'a> Launcher<'a> {
         drop(std::thread::Builder::new().spawn(move || {
             std::thread::sleep(RECHECK_PAUSE);
             if let Ok(job) = mesh.job_by_key(key) {
-                drop(events.send(Event::News(News::Job(job.into_inner().into()))));
+                drop(events.send(Event::Update(Update::Job(job.into_inner().into()))));
             }
         }));
     }

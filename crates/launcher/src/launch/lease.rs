@@ -9,7 +9,7 @@ use packline_remote::{Error, Mesh, Result};
 
 use crate::assignment::REQUEST_TIMEOUT;
 use crate::claim::random_key;
-use crate::process_id::{Presence, ProcessName};
+use crate::process_id::{Liveness, ProcessName};
 
 /// The longest pause after a heartbeat that got no answer.
 const RETRY_PAUSE: Duration = Duration::from_millis(500);
@@ -20,7 +20,7 @@ const SHORTEST_TIMEOUT: Duration = Duration::from_secs(1);
 pub struct Lease {
     pub key: String,
     /// A message makes the thread send a heartbeat, and dropping the sender stops it.
-    keeper: Option<(Sender<()>, JoinHandle<()>)>,
+    renewer: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
 impl Lease {
@@ -41,32 +41,32 @@ impl Lease {
         };
         let mut answer = mesh.client().keep_lease(&key, &request);
         if let Some(holder) = answer.as_ref().err().and_then(holder_in)
-            && this.look_for(holder) == Presence::Dead
+            && this.look_for(holder) == Liveness::Dead
         {
             let takeover = LeaseRequest { replaces: Some(holder.into()), ..request.clone() };
             answer = mesh.client().keep_lease(&key, &takeover);
         }
-        let keeper = Keeper { mesh: mesh.clone().without_retries(), key: key.clone(), request };
+        let renewer = Renewer { mesh: mesh.clone().without_retries(), key: key.clone(), request };
         let interval = match answer {
             Ok(lease) => heartbeat_interval(&lease),
             Err(error) if error.code() == Some(ProblemCode::NoRoute) => return Ok(None),
-            Err(error) => return Err(keeper.explain(error, "stop it first")),
+            Err(error) => return Err(renewer.explain(error, "stop it first")),
         };
         let (wake, woken) = mpsc::channel();
         let thread = std::thread::Builder::new().spawn(move || {
             let has_waited =
                 |pause| woken.recv_timeout(pause) != Err(RecvTimeoutError::Disconnected);
-            match keeper.keep(interval, has_waited) {
-                Ok(()) => keeper.release(),
+            match renewer.keep(interval, has_waited) {
+                Ok(()) => renewer.release(),
                 Err(error) => on_lost(error),
             }
         })?;
-        Ok(Some(Self { key, keeper: Some((wake, thread)) }))
+        Ok(Some(Self { key, renewer: Some((wake, thread)) }))
     }
 
     /// Sends the next heartbeat now.
     pub fn renew(&self) {
-        if let Some((wake, _)) = &self.keeper {
+        if let Some((wake, _)) = &self.renewer {
             let _ = wake.send(());
         }
     }
@@ -74,20 +74,20 @@ impl Lease {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        if let Some((wake, thread)) = self.keeper.take() {
+        if let Some((wake, thread)) = self.renewer.take() {
             drop(wake);
             drop(thread.join());
         }
     }
 }
 
-struct Keeper {
+struct Renewer {
     mesh: Mesh,
     key: String,
     request: LeaseRequest,
 }
 
-impl Keeper {
+impl Renewer {
     /// Sends heartbeats until `has_waited` returns false or the server refuses one.
     fn keep(&self, mut interval: Duration, has_waited: impl Fn(Duration) -> bool) -> Result<()> {
         let mut pause = interval;

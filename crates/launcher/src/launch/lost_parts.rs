@@ -6,16 +6,16 @@ use packline_remote::{JobKey, Mesh, MeshSnapshot, Report, Verdict, retry_while_u
 
 use crate::assignment::{SUPERVISOR_DIED, log};
 use crate::claim::PartKey;
-use crate::process_id::{Presence, ProcessName};
+use crate::process_id::{Liveness, ProcessName};
 
 /// Whether the process that holds this claim is gone, and has not reported its part.
 pub fn is_lost(claim: &ClaimView, launcher: &ProcessName, is_on_host: bool) -> bool {
     match launcher.look_for(&claim.process) {
         _ if claim.finished => false,
-        Presence::Alive => false,
-        Presence::Dead | Presence::InOtherContainer => true,
+        Liveness::Alive => false,
+        Liveness::Dead | Liveness::InOtherContainer => true,
         // A host is the machine of its present launcher, but a mesh's work may run on any machine.
-        Presence::OnOtherMachine => is_on_host,
+        Liveness::OnOtherMachine => is_on_host,
     }
 }
 

@@ -82,11 +82,11 @@ pub fn launch(mesh: &Mesh, options: &LaunchOptions) -> Result<()> {
     let mut launcher = Launcher::new(&mesh, options, scope, lease, ledger, sender.clone());
     let watched_mesh = mesh.clone();
     std::thread::spawn(move || {
-        let on_news = |news| drop(sender.send(Event::News(news)));
+        let on_update = |update| drop(sender.send(Event::Update(update)));
         drop(sender.send(Event::Failed(watch_jobs(
             &watched_mesh,
             watched_host.as_deref(),
-            on_news,
+            on_update,
         ))));
     });
     while !launcher.has_stopped() {

@@ -10,11 +10,11 @@ use crate::assignment::log;
 
 /// The pause before a stream is reopened. It prevents a busy loop if streams end at once.
 const RECONNECT_PAUSE: Duration = Duration::from_millis(200);
-/// A stream is left after this many events that are no news. An array, or the moves after an early
+/// A stream is left after this many events that bring no update. An array, or the moves after an early
 /// end, can bring thousands at once, and a job that starts behind them must still be claimed in time.
 const MAX_OTHER_EVENTS: usize = 500;
 
-pub enum News {
+pub enum Update {
     /// A job that runs, or that has lost an attempt. The view may be out of date.
     Job(Box<JobView>),
     SettingsChanged,
@@ -28,13 +28,13 @@ pub fn list_running_jobs(mesh: &Mesh, host: Option<&str>) -> Result<Vec<Job>> {
     })
 }
 
-/// Tells `on_news` of each job that runs on the host, perhaps more than once, and perhaps of other
+/// Tells `on_update` of each job that runs on the host, perhaps more than once, and perhaps of other
 /// jobs too. Returns only with an error that is not transient.
 ///
 /// A stream lasts no longer than the client's timeout, and the running jobs are listed again before
 /// each stream. So a dead connection, a restart, a restored database and deleted events need no
 /// special care, and a launcher that is far behind can skip the rest of a stream.
-pub fn watch_jobs(mesh: &Mesh, host: Option<&str>, on_news: impl Fn(News)) -> Error {
+pub fn watch_jobs(mesh: &Mesh, host: Option<&str>, on_update: impl Fn(Update)) -> Error {
     'streams: loop {
         let events = retry_while_unavailable(log, || {
             // Read the position in the event stream before listing the jobs, so that a job that
@@ -42,14 +42,14 @@ pub fn watch_jobs(mesh: &Mesh, host: Option<&str>, on_news: impl Fn(News)) -> Er
             let position = EventPosition::end_of(&mesh.current_session()?);
             list_running_jobs(mesh, host)?
                 .into_iter()
-                .for_each(|job| on_news(News::Job(job.into_inner().into())));
+                .for_each(|job| on_update(Update::Job(job.into_inner().into())));
             Ok(mesh.client().events_after(position)?.until_disconnected())
         });
         match events {
             Ok(events) => {
                 let mut others = 0;
                 for event in events.flatten() {
-                    news_in(event).map_or_else(|| others += 1, &on_news);
+                    update_in(event).map_or_else(|| others += 1, &on_update);
                     if others > MAX_OTHER_EVENTS {
                         continue 'streams;
                     }
@@ -63,12 +63,12 @@ pub fn watch_jobs(mesh: &Mesh, host: Option<&str>, on_news: impl Fn(News)) -> Er
     }
 }
 
-fn news_in(event: Received<Event>) -> Option<News> {
+fn update_in(event: Received<Event>) -> Option<Update> {
     match event.into_inner().subject? {
         Subject::Job(job) if job.state == JobState::Running || job.attempt > 1 => {
-            Some(News::Job(job))
+            Some(Update::Job(job))
         }
-        Subject::Settings(_) => Some(News::SettingsChanged),
+        Subject::Settings(_) => Some(Update::SettingsChanged),
         _ => None,
     }
 }

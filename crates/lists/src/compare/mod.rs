@@ -33,7 +33,7 @@ impl Comparison {
         self.candidates.len()
     }
 
-    /// Creates the candidates for those of the list's first `count` materials that are new.
+    /// Creates the candidates for each new material among the list's first `count`.
     fn add_materials(&mut self, count: usize, list: &List) -> Result<(), ListError> {
         for position in self.candidates.len()..count {
             let mut candidates = Vec::new();

@@ -129,8 +129,7 @@ impl<'a> Chart<'a> {
         [booking.start, booking.end].map(|time| self.share(time))
     }
 
-    /// Returns the frame that holds the bars, and the bars of the outages followed by those of the
-    /// jobs.
+    /// Returns the frame that holds the bars, and the bars: first the outages', then the jobs'.
     fn bars(&self, outages: &[&'a Booking], jobs: &[&'a Booking]) -> (Rect, Vec<Shape<'a>>) {
         let whole_mesh_height =
             WHOLE_MESH_HEIGHT.min(f64::from(self.mesh.topology.processors()) * HEIGHT_STEP);

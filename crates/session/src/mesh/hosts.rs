@@ -91,7 +91,7 @@ pub(super) fn host_settings(host: &Host) -> HostSettings {
 pub struct HostOutages<'a>(Vec<&'a Outage>);
 
 impl<'a> HostOutages<'a> {
-    /// Returns those of each host that has any.
+    /// Returns the outages of each host that has any.
     pub fn by_row(
         hosts: &Hosts,
         outages: impl IntoIterator<Item = &'a Outage>,
@@ -180,7 +180,7 @@ impl MeshSession {
         Ok(hosts.iter().map(view).collect())
     }
 
-    /// Returns the load of each row that has one.
+    /// Returns the load of each row on which a job runs.
     fn loads(&self) -> HashMap<u32, Load<'_>> {
         let mut loads: HashMap<u32, Load> = HashMap::new();
         for job in self.scheduler.jobs().filter(|job| job.is_busy()) {

@@ -20,7 +20,8 @@ pub struct JobRecord {
     pub job: Job,
     pub command_digest: Option<Arc<str>>,
     pub first: FirstBooking,
-    /// Only the first task of an array has this. That task is kept for as long as any other is.
+    /// Only the first task of an array has this record. It is kept as long as any other task is
+    /// kept.
     pub array: Option<Box<ArrayRecord>>,
 }
 

@@ -77,7 +77,8 @@ impl MeshSession {
         self.check_lease_host(&launcher)?;
         let rivals = self.leases.live().filter(|lease| lease.overlaps(&launcher));
         let rivals = Vec::from_iter(rivals.cloned());
-        if let Some(holder) = rivals.iter().find(|lease| !self.gives_way(lease, wanted, now)) {
+        if let Some(holder) = rivals.iter().find(|lease| !self.may_be_replaced(lease, wanted, now))
+        {
             return Err(held_error(holder));
         }
         for rival in rivals {
@@ -158,10 +159,10 @@ impl MeshSession {
                 ..lease
             });
         }
-        self.tell_scheduler_of_launchers();
+        self.update_scheduler_launchers();
     }
 
-    pub(super) fn tell_scheduler_of_launchers(&mut self) {
+    pub(super) fn update_scheduler_launchers(&mut self) {
         let launchers = self.leases.live().map(|lease| lease.launcher.clone());
         self.scheduler.set_launchers(launchers.collect());
     }
@@ -183,7 +184,7 @@ impl MeshSession {
     }
 
     /// Whether the wanted lease may take the place of this one.
-    fn gives_way(&self, lease: &Lease, wanted: &WantedLease, now: Millis) -> bool {
+    fn may_be_replaced(&self, lease: &Lease, wanted: &WantedLease, now: Millis) -> bool {
         let is_silent = self.unseen_since(lease) + MISSED_HEARTBEATS * lease.heartbeat() <= now;
         match (&lease.launcher.owner, &wanted.launcher.owner) {
             (Some(_), None) => true,
@@ -206,7 +207,7 @@ impl MeshSession {
     fn change_lease(&mut self, event_type: &str, lease: &Lease) {
         self.push_lease_event(event_type, lease);
         self.leases.set(lease.clone());
-        self.tell_scheduler_of_launchers();
+        self.update_scheduler_launchers();
     }
 
     fn push_lease_event(&mut self, event_type: &str, lease: &Lease) {

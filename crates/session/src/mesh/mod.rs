@@ -147,7 +147,7 @@ impl MeshSession {
             changed_jobs,
             unstored,
         };
-        session.tell_scheduler_of_launchers();
+        session.update_scheduler_launchers();
         if (records.len() as u64) < totals.jobs() {
             session.jobs.past_ids = PastIds::unread();
         }
@@ -221,8 +221,8 @@ impl MeshSession {
         self.scheduler.next_due().filter(|_| self.settings.clock == ClockKind::Wall)
     }
 
-    /// Returns the jobs to read from the store for requests that use these names. An id may be that
-    /// of an array, which is found by the id of its first task.
+    /// Returns the jobs to read from the store for requests that use these names. An id may name an
+    /// array, which is found by the id of its first task.
     pub fn lookups(&self, mut names: Vec<JobRef>) -> Vec<JobRef> {
         names.retain(|name| self.needs_lookup(name));
         let first_tasks = names.iter().filter_map(|name| match name {

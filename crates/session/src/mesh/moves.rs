@@ -24,7 +24,7 @@ pub struct Move {
     pub extension: Millis,
     /// How many times the job has been requeued or evicted.
     pub requeues: u32,
-    /// The job's processors, unless they are those of its first booking.
+    /// The job's processors, if they differ from its first booking.
     pub areas: Option<Areas>,
 }
 
@@ -55,7 +55,7 @@ impl Move {
             attempt,
             launch,
             evictions: _,
-            lost_try: _,
+            lost_run_time: _,
             loan,
             task: _,
             _non_exhaustive: (),

@@ -1,4 +1,4 @@
-//! Tells a new id from that of a past job, which spares a busy mesh a read of the store for each
+//! Tells new ids from the ids of past jobs, so that a busy mesh need not read the store for each
 //! submit. Only a short hash of each id is kept, so an id that matches must still be looked up.
 
 use std::collections::HashSet;

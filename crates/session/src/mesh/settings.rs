@@ -135,7 +135,7 @@ impl MeshSettings {
         self.host_rows().len() > MANY_HOSTS
     }
 
-    /// How long claims and reports are waited for. A manual clock waits for nobody.
+    /// How long claims and reports are waited for. There is no timeout on a manual clock.
     pub(super) fn report_timeout(&self) -> Option<Millis> {
         Some(self.host_timeout).filter(|_| self.clock == ClockKind::Wall)
     }

@@ -38,7 +38,7 @@ impl JobRecord {
             attempt,
             launch,
             evictions: _,
-            lost_try: _,
+            lost_run_time: _,
             loan,
             task,
             _non_exhaustive: (),

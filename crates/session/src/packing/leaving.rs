@@ -118,7 +118,8 @@ impl PackingSession {
         Ok(self.record_closing(number))
     }
 
-    /// Whether `max_open_bins` may make the packer close a bin that has too many items for that.
+    /// Whether `max_open_bins` may make the packer close a bin that has too many items to be
+    /// closed.
     pub(super) fn may_close_too_large_a_bin(&self) -> bool {
         self.settings.model.rules.max_open_bins.is_some()
             && self.placed.max_items_in_a_bin() > MAX_ITEMS_IN_A_CLOSING_BIN

@@ -46,7 +46,7 @@ impl PlacedItems {
 
     /// Returns where a bin is in `bins`, or else where it belongs.
     fn slot_of(&self, number: u64) -> Result<usize, usize> {
-        // Until a bin closes, each bin is at its number.
+        // Until a bin closes, each bin's position in the list is its number.
         match self.bins.get(number as usize) {
             Some(bin) if bin.record.number == number => Ok(number as usize),
             None if self.bins.back().is_none_or(|last| last.record.number < number) => {

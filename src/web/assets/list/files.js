@@ -1,4 +1,4 @@
-// Files that the user brings or takes away.
+// Files that the user uploads or downloads.
 
 import { h } from "../dom.js";
 import { toast } from "../toasts.js";
@@ -45,7 +45,7 @@ export function fileButton(label, take, className) {
  */
 export function acceptDrops(zone, take, area = zone) {
   /** @param {DragEvent} event */
-  function claim(event) {
+  function onDrag(event) {
     if (!zone.isConnected || !event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
     event.stopPropagation();
@@ -54,7 +54,7 @@ export function acceptDrops(zone, take, area = zone) {
     if (another) toast("Drop one file at a time.");
     else if (file) void load(file, take);
   }
-  area.ondragover = area.ondragleave = area.ondrop = claim;
+  area.ondragover = area.ondragleave = area.ondrop = onDrag;
 }
 
 /** @param {Uint8Array} bytes */

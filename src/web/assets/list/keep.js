@@ -29,7 +29,7 @@ const toId = (name) =>
  * @param {string} listName @param {PlanMaterial[]} materials
  * @param {(ids: string[]) => void} onkept
  */
-export function keeper(listName, materials, onkept) {
+export function sessionSaver(listName, materials, onkept) {
   /** The id under which storing has begun, and has not been seen to end. @type {string | null} */
   let begun = null;
 

@@ -164,7 +164,7 @@ export function readingPanel({ isStock, kind, context, onchange, onremedy, onsho
     const isChosen = answer.doubts.length > 0 && chosenRoles?.length === columns.length;
     const roles = (isChosen && chosenRoles) || columns.map(({ role }) => role ?? UNUSED);
     const table = readTable(answer, roles, rolesFor(kind(), isStock), (column, role) => {
-      // An earlier choice may still be on its way to the server.
+      // The request for an earlier choice may still be in flight.
       const before = element.ariaBusy && chosenRoles ? chosenRoles : roles;
       const chosen = assign(before, column, role);
       setQuery(withRoles(query, answer, before, chosen), chosen);

@@ -7,7 +7,7 @@ import * as format from "../format.js";
 import { parseSvg } from "../picture.js";
 import { button, card } from "../widgets.js";
 import { download, withoutExtension } from "./files.js";
-import { keeper } from "./keep.js";
+import { sessionSaver } from "./keep.js";
 import { printedPlan } from "./printing.js";
 import { totalsLine, totalTiles } from "./totals.js";
 
@@ -71,7 +71,7 @@ function unplacedNotice({ unplaced, unplaced_count }, kind) {
 }
 
 /** Signs that a setting was forgotten, or is in the wrong unit. @param {PlanMaterial[]} materials @param {Kind} kind */
-function cautions(materials, { bin }) {
+function settingWarnings(materials, { bin }) {
   if (bin === "carton" || materials.length === 0) return [];
   const sizes = materials.flatMap(({ items }) => items.map(({ size }) => Math.max(...size)));
   const bins = materials.flatMap(({ settings: { stock, container = [] } }) =>
@@ -91,9 +91,9 @@ function cautions(materials, { bin }) {
 const isNearlyEmpty = ({ stats }) => stats.fill < 0.5;
 
 /** @param {Plan} plan @param {string} name of the list */
-function takeAway({ html, placements, offcuts, materials }, name) {
+function exportActions({ html, placements, offcuts, materials }, name) {
   const kept = h("p", { className: "cluster", hidden: true });
-  const keep = keeper(name, materials, (ids) => {
+  const keep = sessionSaver(name, materials, (ids) => {
     kept.replaceChildren("Kept as", ...ids.map((id) => h("a", { href: addressOf(id) }, id)));
     kept.hidden = false;
   });
@@ -105,7 +105,7 @@ function takeAway({ html, placements, offcuts, materials }, name) {
     );
   const buttons = h(
     "div",
-    "cluster take-away",
+    "cluster export-actions",
     button("Print the plan", () => print(), "primary"),
     saver("plan", "html", html),
     saver("placements", "csv", placements),
@@ -121,11 +121,11 @@ export function resultOf(whole, kind, fileName) {
   const { materials, warnings, html, reading } = plan;
   const notices = [
     ...(plan.unplaced_count > 0 ? [unplacedNotice(plan, kind)] : []),
-    ...[...warnings, ...cautions(materials, kind)].map((text) => h("p", "notice", text)),
+    ...[...warnings, ...settingWarnings(materials, kind)].map((text) => h("p", "notice", text)),
   ];
   if (materials.length === 0 || html === null)
     return [h("h2", {}, "Nothing was placed"), ...notices.slice(0, 1)];
-  const [buttons, kept] = takeAway(plan, withoutExtension(fileName));
+  const [buttons, kept] = exportActions(plan, withoutExtension(fileName));
   return [
     h("div", "title", h("h2", {}, "The plan"), buttons),
     kept,

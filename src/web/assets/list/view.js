@@ -147,7 +147,7 @@ function newDraft() {
     if (unit) supply.setRule("unit", unit);
   }
 
-  /** A result is shown only while it is that of the list and the settings above it. */
+  /** A result is shown only while it matches the list and the settings above it. */
   function dropResult() {
     packing?.abort();
     showProgress(null);

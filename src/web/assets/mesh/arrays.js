@@ -12,7 +12,7 @@ import { button } from "../widgets.js";
 import { describeTasks, nameOfArray } from "./words.js";
 
 /** @import { Job, MeshSession, TaskArray } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /** @param {MeshSession} session @param {number} first */
 const pathOf = (session, first) => `${sessionPath(session.id)}/arrays/${first}`;

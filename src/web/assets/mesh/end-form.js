@@ -11,7 +11,7 @@ import { isOver } from "./queue.js";
 import { describeOutcome } from "./words.js";
 
 /** @import { Job } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /** The outcome that each way of ending a job gives it. */
 const OUTCOMES = { Finish: "completed", Fail: "error", Cancel: "cancelled" };

@@ -11,7 +11,7 @@ import { button } from "../widgets.js";
 import { describeTiming } from "./words.js";
 
 /** @import { Job, ProblemDocument } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /** @param {Mesh} mesh @param {Job} job */
 export function openExtendForm(mesh, job) {

@@ -23,7 +23,7 @@ import { nameOfArray, placeOfJob, describeTiming } from "./words.js";
 
 /** @import { Job, MeshSession } from "../../types.d.ts" */
 /** @import { Created } from "../saves.js" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /** @param {string[]} names each an id, or `#` and an index */
 const toJobs = (names) => names.map((name) => format.indexIn(name) ?? name);

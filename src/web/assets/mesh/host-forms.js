@@ -9,7 +9,7 @@ import { hostFields, withHosts } from "../host-fields.js";
 import { done, noEffect } from "../saves.js";
 
 /** @import { Host, MeshSession } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /** Returns the host's outages that have begun and that an admin can end. @param {Mesh} mesh @param {string} name */
 export const removableOutages = ({ outages }, name) =>

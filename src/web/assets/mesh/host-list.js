@@ -13,7 +13,7 @@ import { openOutageForm } from "./outage-form.js";
 /** @import { Query } from "../api.js" */
 /** @import { Host, Outage, Page } from "../../types.d.ts" */
 /** @import { Column } from "../widgets.js" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 const PAGE_SIZE = 8;
 const STATES = { "": "Any state", up: "Up", draining: "Draining", down: "Down" };

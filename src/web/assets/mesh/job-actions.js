@@ -9,7 +9,7 @@ import { openExtendForm } from "./extend-form.js";
 import { isOver } from "./queue.js";
 
 /** @import { Action, Job } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /** @typedef {"Extend" | "Finish" | "Fail" | "Cancel"} Verb */
 

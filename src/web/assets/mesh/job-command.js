@@ -9,7 +9,7 @@ import * as format from "../format.js";
 import { button, facts } from "../widgets.js";
 
 /** @import { Command, Job } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /** @param {Job} job */
 function mayRead({ owner }) {

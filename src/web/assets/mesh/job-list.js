@@ -30,7 +30,7 @@ import {
 /** @import { Query } from "../api.js" */
 /** @import { Job, MeshSession, Page, TaskArray } from "../../types.d.ts" */
 /** @import { Column } from "../widgets.js" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /** @typedef {{job: Job, array?: TaskArray | null}} Row with `array`, the job is one of its tasks */
 

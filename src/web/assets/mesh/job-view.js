@@ -26,7 +26,7 @@ import {
 
 /** @import { Facts } from "../widgets.js" */
 /** @import { Job, TaskArray } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /** The most entries shown in a list of jobs, areas or hosts. */
 const MAX_LISTED = 6;

@@ -6,7 +6,7 @@ import { overlap } from "./processors.js";
 import { dates } from "./words.js";
 
 /** @import { Job, Outage, OutageEffect } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /** The most jobs that are listed for each kind of effect. */
 const MAX_LISTED = 50;

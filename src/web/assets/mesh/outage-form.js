@@ -21,7 +21,7 @@ import { blockPlace, hostPlace, withPlace } from "./outage-place.js";
 import { dates } from "./words.js";
 
 /** @import { Outage } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 const MODES = { drain: "Drain", force: "Force", plain: "Refuse if there are any" };
 

@@ -11,7 +11,7 @@ import { isLive } from "./outages.js";
 import { dates, placeOfOutage } from "./words.js";
 
 /** @import { Outage } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 const MAX_LIVE_SHOWN = 100;
 

@@ -7,7 +7,7 @@ import { processorPicker } from "./picker.js";
 
 /** @import { Area } from "../../types.d.ts" */
 /** @import { Field } from "../fields.js" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /**
  * @typedef {object} Place

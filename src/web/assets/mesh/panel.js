@@ -11,37 +11,16 @@ import { jobList } from "./job-list.js";
 import { jobView } from "./job-view.js";
 import { openOutageForm } from "./outage-form.js";
 import { outageList } from "./outage-list.js";
-import { liveOutages } from "./outages.js";
-import { ownerColours } from "./owners.js";
 import { meshPictures } from "./pictures.js";
-import { liveQueue } from "./queue.js";
+import { meshState } from "./state.js";
 import { statTiles } from "./tiles.js";
 import { usageList } from "./usage.js";
 
 /** @import { MeshSession, Panel } from "../../types.d.ts" */
 
-/**
- * What the parts of the view share. `session` is replaced by each update.
- * @typedef {object} Mesh
- * @property {MeshSession} session
- * @property {ReturnType<typeof liveQueue>} queue
- * @property {ReturnType<typeof liveOutages>} outages
- * @property {ReturnType<typeof ownerColours>} owners
- * @property {EventTarget} updates sends "update" whenever the session, the queue and the outages have been read
- * @property {() => void} refresh
- */
-
 /** @param {MeshSession} session @param {() => void} refresh @returns {Panel<MeshSession>} */
 export function meshPanel(session, refresh) {
-  /** @type {Mesh} */
-  const mesh = {
-    session,
-    queue: liveQueue(session),
-    outages: liveOutages(session),
-    owners: ownerColours(),
-    updates: new EventTarget(),
-    refresh,
-  };
+  const mesh = meshState(session, refresh);
   const tiles = h("dl", "tiles");
   const [jobs, chosen, usage] = [jobList(mesh), jobView(mesh), usageList(mesh)];
   const pictures = meshPictures(mesh, {

@@ -6,7 +6,7 @@ import { between, holds } from "./processors.js";
 import { zonedPicture } from "./zoned-picture.js";
 
 /** @import { Area } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /** @param {Mesh} mesh @param {(area: Area) => void} onPick */
 export function processorPicker(mesh, onPick) {

@@ -12,7 +12,7 @@ import { placeOfJob, describeTiming } from "./words.js";
 import { zonedPicture } from "./zoned-picture.js";
 
 /** @import { Job, Outage } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /**
  * @typedef {object} Marks

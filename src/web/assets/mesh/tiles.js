@@ -5,7 +5,7 @@ import { bar, tile } from "../widgets.js";
 import { product } from "./processors.js";
 import { lateness } from "./words.js";
 
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 /** @param {Mesh} mesh */
 export function statTiles(mesh) {

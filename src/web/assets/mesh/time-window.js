@@ -4,7 +4,7 @@ import * as format from "../format.js";
 import { button, select, slider } from "../widgets.js";
 
 /** @import { Job } from "../../types.d.ts" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 const [HOUR, DAY] = [3600, 86400];
 /** The lengths of time that the schedule can show, in seconds. */

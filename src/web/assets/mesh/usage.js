@@ -9,7 +9,7 @@ import { card } from "../widgets.js";
 
 /** @import { Usage } from "../../types.d.ts" */
 /** @import { Column } from "../widgets.js" */
-/** @import { Mesh } from "./panel.js" */
+/** @import { Mesh } from "./state.js" */
 
 const PAGE_SIZE = 8;
 const PERIODS_IN_DAYS = { 1: "Last day", 7: "Last 7 days", "": "Last 30 days", all: "All time" };

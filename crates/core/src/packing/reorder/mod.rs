@@ -41,10 +41,10 @@ use budget::Budget;
 use list::List;
 use trial::Trial;
 
-/// The most items of a [cart](is_cart).
-const MAX_ITEMS_OF_A_CART: usize = 12;
-/// A cart that takes more bins than this also gets the searches for longer lists.
-const MAX_BINS_OF_A_CART: u64 = 2;
+/// The most items of a [small order](is_small_order).
+const MAX_ITEMS_OF_A_SMALL_ORDER: usize = 12;
+/// A small order that takes more bins than this also gets the searches for longer lists.
+const MAX_BINS_OF_A_SMALL_ORDER: u64 = 2;
 
 /// An item's index in a list, and where it went or why it was refused.
 type Outcome = (usize, Result<Placement, Refusal>);
@@ -258,9 +258,9 @@ fn search_and_tidy(packer: &Packer, list: &List, given: Trial) -> Trial {
 /// Returns the best trial that the budget allows. It is no worse than `given`, the trial of the
 /// given order.
 fn best_trial(packer: &Packer, list: &List, mut given: Trial) -> Trial {
-    if is_cart(packer, list) {
+    if is_small_order(packer, list) {
         given = short::search(packer, list, given);
-        if given.left_out.is_empty() && given.packer.next_bin() <= MAX_BINS_OF_A_CART {
+        if given.left_out.is_empty() && given.packer.next_bin() <= MAX_BINS_OF_A_SMALL_ORDER {
             return given;
         }
     }
@@ -281,10 +281,10 @@ fn best_trial(packer: &Packer, list: &List, mut given: Trial) -> Trial {
 
 /// Whether the list is like a shop's order: a few boxes for an empty packer. The search for short
 /// lists needs no good start for those, and a checkout cannot wait for one.
-fn is_cart(packer: &Packer, list: &List) -> bool {
+fn is_small_order(packer: &Packer, list: &List) -> bool {
     let is_of_boxes = packer.settings().container.axes() == 3 && list.bin_rules().support.is_none();
     can_search(packer)
         && is_of_boxes
         && packer.next_bin() == 0
-        && list.items.len() <= MAX_ITEMS_OF_A_CART
+        && list.items.len() <= MAX_ITEMS_OF_A_SMALL_ORDER
 }

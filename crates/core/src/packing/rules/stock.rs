@@ -104,7 +104,7 @@ impl Stock {
         Trim(self.trim.unwrap_or(rules.trim))
     }
 
-    /// The lower of this size's `max_weight` and that of the rules.
+    /// The lower of this size's `max_weight` and the rules' `max_weight`.
     pub(in crate::packing) fn max_weight_under(&self, rules: &Rules) -> Option<u64> {
         self.max_weight.into_iter().chain(rules.max_weight).min()
     }

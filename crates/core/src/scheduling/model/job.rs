@@ -50,7 +50,7 @@ pub struct Job {
     /// How many of the earlier attempts were on borrowed processors.
     pub evictions: u32,
     /// How long the job had run when it was last evicted.
-    pub lost_try: Millis,
+    pub lost_run_time: Millis,
     /// The processors that the job borrows.
     pub loan: Option<Loan>,
     /// The job's number in its array, from 0. It is 0 for a job that is in no array.
@@ -91,7 +91,7 @@ impl Job {
             former_bookings: FormerBookings::default(),
             attempt: 1,
             evictions: 0,
-            lost_try: 0,
+            lost_run_time: 0,
             loan: None,
             task: 0,
             launch: Launch::default(),
@@ -160,8 +160,8 @@ impl Job {
         }
     }
 
-    /// Returns the job with the state, processors and times of its run in place of those of its
-    /// reservation. The two differ only for a borrower.
+    /// Returns the job with the state, processors and times of its run instead of its
+    /// reservation's. The two differ only for a borrower.
     pub fn as_shown(&self) -> Self {
         let Range { start, end } = self.run_time();
         Self {

@@ -8,7 +8,7 @@ use super::{
     MAX_RESERVATION_OWNERS, MAX_RESERVATIONS, MAX_SHARE_PATTERNS, MAX_SHARES, MAX_TASKS,
     OutageIndex, Owner,
 };
-use crate::scheduling::topology::{Demand, Region, Sides};
+use crate::scheduling::topology::{Demand, Region, Sides, Thousandths};
 use crate::scheduling::{MAX_DURATION, MAX_OUTAGES, MAX_TIME, Millis};
 
 /// Why the scheduler refused a call. A refused call changes nothing.
@@ -334,8 +334,7 @@ struct Seconds(Millis);
 
 impl fmt::Display for Seconds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = format!("{}.{:03}", self.0 / 1000, self.0 % 1000);
-        f.write_str(text.trim_end_matches('0').trim_end_matches('.'))
+        Thousandths(self.0).fmt(f)
     }
 }
 

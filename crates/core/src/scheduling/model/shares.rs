@@ -53,7 +53,7 @@ impl Shares {
         Self { by_name: by_name.into(), patterns: patterns.into() }
     }
 
-    /// Returns an owner's share: that of its name, or else that of the longest pattern that it
+    /// Returns the share for the owner's name, or else for the longest pattern that the name
     /// matches. Jobs without an owner match only `*`.
     pub fn of(&self, owner: &Owner) -> Option<u32> {
         let name = owner.as_deref().unwrap_or_default();

@@ -33,8 +33,8 @@ pub struct Totals {
     pub work: u64,
     /// The processors that running jobs hold.
     pub busy: u64,
-    /// The processor-milliseconds by which the capacity since `since` differs from that of today's
-    /// processors, because hosts have come and gone.
+    /// The processor-milliseconds by which the capacity since `since` differs from the capacity of
+    /// today's processors, because hosts have come and gone.
     pub capacity_offset: f64,
     #[doc(hidden)]
     pub _non_exhaustive: (),

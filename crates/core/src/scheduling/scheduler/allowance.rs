@@ -45,7 +45,7 @@ impl Group {
     }
 }
 
-/// What some limits leave for one job.
+/// How many processors one job may hold over time under a set of limits.
 #[derive(Clone)]
 pub(super) struct Allowance<'a>(Vec<Limit<'a>>);
 
@@ -79,7 +79,7 @@ impl Scheduler {
             max,
             counts_jobs: false,
             load: owners.load(&job.request.owner),
-            own: own_part(own, false),
+            own: own_reservation(own, false),
             lent: (0, 0),
         }));
         (!limits.is_empty()).then_some(Allowance(limits))
@@ -102,7 +102,7 @@ impl Scheduler {
             let (max, counts_jobs) = (group.limit(job)?, matches!(group, Group::Array));
             let others = self.borrowers().filter(|other| other.index != job.index);
             let lent = others.map(|other| group.weight_of_loan(job, other)).sum();
-            let (load, own) = (group.load(job, owners), own_part(own, counts_jobs));
+            let (load, own) = (group.load(job, owners), own_reservation(own, counts_jobs));
             Some(Limit {
                 max,
                 counts_jobs,
@@ -115,7 +115,7 @@ impl Scheduler {
     }
 }
 
-fn own_part(job: Option<&Job>, counts_jobs: bool) -> (Range<Millis>, u64) {
+fn own_reservation(job: Option<&Job>, counts_jobs: bool) -> (Range<Millis>, u64) {
     job.map_or((0..0, 0), |job| {
         (job.reserved_time(), if counts_jobs { 1 } else { job.areas.processors() })
     })

@@ -93,7 +93,7 @@ impl Scheduler {
             };
             queued += u32::from(is_held || task.start > self.now);
             self.edit(draft, ChangeKind::Submitted, promised);
-            self.spare_borrowers_of_new_job(draft, index);
+            self.avoid_evictions_for_new_job(draft, index);
             if task.task + 1 == count {
                 return Ok(());
             }

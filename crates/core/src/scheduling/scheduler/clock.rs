@@ -46,7 +46,7 @@ pub(super) enum Lending {
     Unsettled,
 }
 
-/// One move of the clock.
+/// The state of one advance of the clock.
 struct Advance {
     until: Millis,
     /// The jobs that must be booked again. That is done once the clock has arrived, since nobody
@@ -165,7 +165,7 @@ impl Scheduler {
             return Lending::Settled;
         }
         self.drop_ended();
-        // Nobody could claim a job that borrowed while the clock is still on its way.
+        // No launcher could claim a job that borrowed before the clock has reached its new time.
         let is_on_the_way = self.launchers.expect_claims() && self.now < advance.until;
         let may_offer_room = advance.to_book_again.is_empty();
         if self.give_notices() && may_offer_room {
@@ -255,7 +255,7 @@ impl Scheduler {
             (JobState::Held, _) => false,
             (JobState::Waiting, _) => {
                 // A job that can still be claimed keeps its booking, unless it loses nothing by
-                // starting afresh.
+                // starting again.
                 let has_room_then = || {
                     self.slot_search_for(job.index).earliest(until..until + 1, &mut 0).is_some()
                         && self.starts_before_successors(job, &mut 0).contains(&until)
@@ -277,8 +277,7 @@ impl Scheduler {
         // booked.
         let may_help_others = job.start < job.promised_start
             && self.successors.of(job.index).any(|successor| self.held.contains(&successor));
-        job.launch.stage =
-            self.launchers.claim_deadline(&job).map_or(Stage::Unclaimed, Stage::ClaimBy);
+        job.launch.stage = self.launchers.first_stage(&job);
         self.report_change(
             ChangeKind::Started,
             self.with_planned_overrun(Job { state: JobState::Running, ..job }),

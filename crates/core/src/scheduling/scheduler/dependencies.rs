@@ -26,7 +26,7 @@ impl Successors {
         self.0.insert((predecessor, successor));
     }
 
-    /// Removes the pairs of a job that is over.
+    /// Removes the dependency links of a job that is over.
     pub fn forget(&mut self, job: &Job) {
         let mut pairs: Vec<_> =
             self.of(job.index).map(|successor| (job.index, successor)).collect();

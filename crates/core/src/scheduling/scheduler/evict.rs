@@ -16,14 +16,15 @@ use super::work::WorkBudget;
 use crate::scheduling::timeline::{Block, Holder, Search, Slot, Timeline};
 use crate::scheduling::{ChangeKind, Job, JobIndex, JobState, Millis};
 
-/// The limit on the steps for sparing borrowers. Past it, jobs keep their places.
-const STEPS_FOR_AVOIDING: u64 = 4_000_000;
+/// The limit on the steps for avoiding evictions. Past it, jobs keep their places.
+const STEPS_FOR_AVOIDING_EVICTIONS: u64 = 4_000_000;
 
 impl Scheduler {
     /// Clears the way of everything that starts at the horizon. Returns whether a reservation was
     /// freed.
     pub(super) fn give_notices(&mut self) -> bool {
-        let (mut work, mut has_freed_room) = (WorkBudget::up_to(STEPS_FOR_AVOIDING), false);
+        let (mut work, mut has_freed_room) =
+            (WorkBudget::up_to(STEPS_FOR_AVOIDING_EVICTIONS), false);
         let mut has_moved = !self.loans.jobs.is_empty();
         // Securing a borrower may move other jobs to the horizon, so their way must be cleared too.
         while std::mem::take(&mut has_moved) {
@@ -38,7 +39,7 @@ impl Scheduler {
                 .filter(|holder| !matches!(holder, Holder::Loan(_)))
                 .collect();
             for holder in starting {
-                has_moved |= self.clear_the_way_of(holder, &mut work);
+                has_moved |= self.evict_or_secure_borrowers(holder, &mut work);
             }
             has_freed_room |= has_moved;
         }
@@ -46,7 +47,7 @@ impl Scheduler {
     }
 
     /// Returns whether the holder was a borrower, and has been secured instead.
-    fn clear_the_way_of(&mut self, holder: Holder, work: &mut WorkBudget) -> bool {
+    fn evict_or_secure_borrowers(&mut self, holder: Holder, work: &mut WorkBudget) -> bool {
         let horizon = self.loans.horizon;
         if let Some(job) =
             holder.job().and_then(|index| self.job(index)).filter(|job| job.start == horizon)
@@ -60,7 +61,7 @@ impl Scheduler {
             }
             if can_move {
                 let mut draft = Draft::default();
-                self.spare_borrowers(&mut draft, ChangeKind::Moved, index, work);
+                self.avoid_evictions(&mut draft, ChangeKind::Moved, index, work);
                 self.commit(draft);
             }
         }
@@ -117,9 +118,9 @@ impl Scheduler {
                 .flat_map(|group| self.competitors_within(group, job))
                 .collect();
         }
-        competitors
-            .into_iter()
-            .min_by_key(|&index| (self.work_so_far(self.live_record(index)), Reverse(index)))
+        competitors.into_iter().min_by_key(|&index| {
+            (self.work_lost_by_eviction(self.live_record(index)), Reverse(index))
+        })
     }
 
     fn competitors_for_resources(&self, block: &Block) -> Vec<JobIndex> {
@@ -157,7 +158,7 @@ impl Scheduler {
 
     /// Moves a job that starts at the horizon to the place at that start where the least work is
     /// lost.
-    pub(super) fn spare_borrowers(
+    pub(super) fn avoid_evictions(
         &mut self,
         draft: &mut Draft,
         kind: ChangeKind,
@@ -196,7 +197,7 @@ impl Scheduler {
             holders
                 .iter()
                 .filter_map(|&holder| borrower(holder))
-                .map(|job| self.work_so_far(job))
+                .map(|job| self.work_lost_by_eviction(job))
                 .fold(0, u64::saturating_add)
         };
         let own_block = Block::from(job);
@@ -210,7 +211,7 @@ impl Scheduler {
         // Keeping the borrowers with the most work is not always best, since several small ones may
         // have more together. So keeping those that have run the longest is tried too.
         let merits: [&dyn Fn(&Job) -> u64; 2] =
-            [&|job| self.work_so_far(job), &|job| Millis::MAX - job.run_time().start];
+            [&|job| self.work_lost_by_eviction(job), &|job| Millis::MAX - job.run_time().start];
         for merit in merits {
             let rank = |block: &Block| borrower(block.holder).map(|job| Reverse(merit(job)));
             if let Some((slot, holders)) = timeline.displacing(&place, rank, &mut work.steps)

@@ -263,9 +263,13 @@ impl Scheduler {
             Method::Shift => STEPS_FOR_A_WHOLE_QUEUE,
         });
         let has_room = match method {
-            Method::StepAside => {
-                self.step_aside(&mut draft, job.index, &to_move, Claim::AnyPriority, &mut work)
-            }
+            Method::StepAside => self.rebook_jobs_in_the_way(
+                &mut draft,
+                job.index,
+                &to_move,
+                Claim::AnyPriority,
+                &mut work,
+            ),
             Method::Shift => self.delay_queue(&mut draft, &to_move, job.end, &mut work),
         };
         *steps += work.steps + to_move.len() as u64;

@@ -20,7 +20,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Scheduler;
 use super::draft::Draft;
-use super::misfits::Misfits;
+use super::needs_without_room::NeedsWithoutRoom;
 use super::work::WorkBudget;
 use crate::scheduling::topology::Demand;
 use crate::scheduling::{ChangeKind, Job, JobIndex, Millis};
@@ -90,7 +90,7 @@ pub(super) struct Idle {
     at_most: u64,
     /// The demands that are known not to fit on the idle processors.
     too_few_for: BTreeSet<Demand>,
-    misfits: Misfits,
+    needs_without_room: NeedsWithoutRoom,
 }
 
 impl Idle {
@@ -272,7 +272,12 @@ impl Scheduler {
         let jobs = blocks.filter(|block| block.holder.job_or_borrower().is_some());
         let busy: u64 = jobs.map(|block| block.areas.processors()).sum();
         let at_most = u64::from(self.topology().processors()).saturating_sub(busy);
-        Idle { at, at_most, too_few_for: BTreeSet::new(), misfits: Misfits::default() }
+        Idle {
+            at,
+            at_most,
+            too_few_for: BTreeSet::new(),
+            needs_without_room: NeedsWithoutRoom::default(),
+        }
     }
 
     /// Whether a job is ready now and fits on the idle processors, ignoring later reservations of them.
@@ -291,7 +296,7 @@ impl Scheduler {
         }
         let shapes = self.shapes_of(job.index);
         let fits = idle
-            .misfits
+            .needs_without_room
             .check(shapes, 1, || self.timeline.may_fit_at(shapes, idle.at, &mut work.steps));
         // On hosts, jobs with the same demand may differ in what else they need.
         if !fits && self.topology().hosts().is_none() {

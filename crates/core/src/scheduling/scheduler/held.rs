@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Scheduler;
 use super::draft::Draft;
 use super::levels::has_room;
-use super::misfits::Misfits;
+use super::needs_without_room::NeedsWithoutRoom;
 use super::rebook::{Backlog, RebookRule};
 use crate::scheduling::timeline::Timeline;
 use crate::scheduling::{Job, JobIndex, JobState, MAX_TIME};
@@ -68,10 +68,10 @@ impl Scheduler {
         is_wanted: impl Fn(&Job) -> bool,
     ) -> Backlog {
         let mut ranks: BTreeMap<JobIndex, u64> = BTreeMap::new();
-        let mut misfits = Misfits::default();
+        let mut needs_without_room = NeedsWithoutRoom::default();
         let mut may_fit = |job: &Job| {
             let shapes = self.shapes_of(job.index);
-            misfits.check(shapes, job.duration, || {
+            needs_without_room.check(shapes, job.duration, || {
                 has_room(endless_outages, shapes, job.duration, self.now)
             })
         };

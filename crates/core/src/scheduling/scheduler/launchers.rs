@@ -1,7 +1,7 @@
 //! Which jobs a launcher is expected to claim, and how long claims and reports are waited for.
 //!
 //! A job that is not claimed in time is booked again, as under a drain. If its start passed while
-//! the server was away, and there is room for all of it at once, it starts afresh. A claimed job
+//! the server was away, and there is room for all of it at once, it starts again. A claimed job
 //! that reaches its end unreported gives up its processors, so other jobs keep their promises. Only
 //! its successors wait for the report.
 
@@ -9,11 +9,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Scheduler;
-use crate::scheduling::{Job, Launcher, Millis, Work};
+use crate::scheduling::{Job, Launcher, Millis, Stage, Work};
 
 /// A job must begin within this share of its duration. Booking it again may cost it its place in the
 /// queue, which is worse than a small loss of running time.
-const CLAIM_WITHIN_ONE_IN: Millis = 20;
+const CLAIM_TIME_DIVISOR: Millis = 20;
 
 /// A busy machine may take this long to claim a job.
 const LEAST_TIME_TO_CLAIM: Millis = 2_000;
@@ -60,9 +60,14 @@ impl Launchers {
             job.request.work == Work::Command && self.by_host.keys().any(Option::is_some);
         (awaits_launcher || self.parts_to_claim(job).next().is_some()).then_some(())?;
         let time_to_claim =
-            (job.duration / CLAIM_WITHIN_ONE_IN).min(timeout).max(LEAST_TIME_TO_CLAIM);
+            (job.duration / CLAIM_TIME_DIVISOR).min(timeout).max(LEAST_TIME_TO_CLAIM);
         let run = job.run_time();
         Some(run.end.min(run.start + time_to_claim))
+    }
+
+    /// Returns the stage in which a run of the job starts.
+    pub fn first_stage(&self, job: &Job) -> Stage {
+        self.claim_deadline(job).map_or(Stage::Unclaimed, Stage::ClaimBy)
     }
 
     /// Whether a job that is claimed at `time` has lost more of its time than a busy machine takes.

@@ -15,8 +15,8 @@
 //!   choice, the borrower that has done the least work leaves.
 //! - **Securing.** Whenever room frees up, a borrower's reservation moves to where it runs, if its
 //!   share has room and nothing is in the way. One notice before its own reservation starts, other
-//!   jobs make way for that if they can. If they cannot, the job is evicted and starts again in its
-//!   reservation.
+//!   jobs are moved to secure it, if they can be. If they cannot, the job is evicted and starts
+//!   again in its reservation.
 //!
 //! A job overruns only from a reservation of its own, and only if its processors are not needed
 //! within the notice.
@@ -32,7 +32,7 @@ use super::loans::LendingOrder;
 use super::work::WorkBudget;
 use crate::scheduling::timeline::Slot;
 use crate::scheduling::{
-    ChangeKind, Job, JobIndex, Loan, LoanKind, Millis, Owner, RecentUse, Span, SpanKind, Stage,
+    ChangeKind, Job, JobIndex, Loan, LoanKind, Millis, Owner, RecentUse, Span, SpanKind,
 };
 
 /// The limit on the steps for jobs that find no gap.
@@ -46,11 +46,11 @@ const STEPS_PER_JOB: u64 = 500;
 
 /// A gap that is too short for a job must be this many times as long as the notice, and as the job's
 /// last lost run. Doubling keeps all the lost runs of a job shorter than twice the last.
-const GAP_TO_LOSS: Millis = 2;
+const MIN_GAP_FACTOR: Millis = 2;
 
 /// A running job counts as having run this much longer, so that owners who have used equally little
 /// take turns.
-const USE_AHEAD: Millis = 3_600_000;
+const ASSUMED_FURTHER_USE: Millis = 3_600_000;
 
 impl Scheduler {
     /// Returns how much an owner has used lately, which decides who is lent to first. It changes only
@@ -104,7 +104,9 @@ impl Scheduler {
             let steps_before = work.steps;
             let lent = self.lend_to(index, has_lent, &mut idle, &mut work);
             match lent {
-                Some(processors) => *amount = amount.saturating_add(processors * USE_AHEAD),
+                Some(processors) => {
+                    *amount = amount.saturating_add(processors * ASSUMED_FURTHER_USE)
+                }
                 None => failures.steps += STEPS_PER_JOB + work.steps - steps_before,
             }
             has_lent = lent.is_some();
@@ -127,7 +129,7 @@ impl Scheduler {
             let job = block.holder.job_or_borrower().map(|index| self.live_record(index));
             if let Some(amount) = job.and_then(|job| used.get_mut(&job.request.owner)) {
                 *amount = amount.saturating_add(
-                    block.areas.processors() * (self.now - block.start + USE_AHEAD),
+                    block.areas.processors() * (self.now - block.start + ASSUMED_FURTHER_USE),
                 );
             }
         }
@@ -153,8 +155,7 @@ impl Scheduler {
         let processors = areas.processors();
         let loan = Loan::new(LoanKind::Early, areas, start, start + job.duration);
         let mut job = Job { loan: Some(loan), ..job.clone() };
-        job.launch.stage =
-            self.launchers.claim_deadline(&job).map_or(Stage::Unclaimed, Stage::ClaimBy);
+        job.launch.stage = self.launchers.first_stage(&job);
         work.steps += self.timeline.steps_per_change();
         idle.take(processors);
         self.report_change(ChangeKind::Started, job);
@@ -176,7 +177,7 @@ impl Scheduler {
             SlotSearch { duration, ..search.clone() }
                 .earliest(self.now..self.now + 1, &mut work.steps)
         };
-        let least = (GAP_TO_LOSS * job.lost_try.max(self.notice())).min(job.duration);
+        let least = (MIN_GAP_FACTOR * job.lost_run_time.max(self.notice())).min(job.duration);
         if !is_likely {
             gap_of(least)?;
         }

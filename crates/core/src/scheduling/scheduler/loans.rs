@@ -162,12 +162,12 @@ impl Scheduler {
     pub(super) fn end_early_run(&mut self, draft: &mut Draft, index: JobIndex) {
         let job = self.live_record(index).clone();
         let has_run = !matches!(job.launch.stage, Stage::ClaimBy(_));
-        let lost_try =
-            if has_run { self.now.saturating_sub(job.run_time().start) } else { job.lost_try };
+        let lost_run_time =
+            if has_run { self.now.saturating_sub(job.run_time().start) } else { job.lost_run_time };
         let (attempt, evictions) =
             (job.attempt + u32::from(has_run), job.evictions + u32::from(has_run));
         let waiting =
-            Job { loan: None, launch: Launch::default(), attempt, evictions, lost_try, ..job };
+            Job { loan: None, launch: Launch::default(), attempt, evictions, lost_run_time, ..job };
         self.edit(draft, ChangeKind::Evicted, waiting);
     }
 }

@@ -156,7 +156,7 @@ impl Scheduler {
 
     /// Books the jobs in the way of an extended or a secured job again. Returns whether all found room. If not,
     /// the caller must undo the draft.
-    pub(super) fn step_aside(
+    pub(super) fn rebook_jobs_in_the_way(
         &mut self,
         draft: &mut Draft,
         extended: JobIndex,
@@ -191,7 +191,7 @@ impl Scheduler {
         work: &mut WorkBudget,
     ) -> bool {
         let (mut attempt, max_priority) = (Attempt::new(claim), claim.max_delayed_priority());
-        let has_room = self.take_place(&mut attempt, index, start, max_priority, work)
+        let has_room = self.book_by_displacing(&mut attempt, index, start, max_priority, work)
             && self.book_displaced(&mut attempt, work);
         // Delaying a predecessor also delays its successors, so check that no job of too high a
         // priority was delayed.
@@ -250,12 +250,13 @@ impl Scheduler {
                 attempt.settled.len() <= MAX_CHAINED_DISPLACEMENTS && allowed.contains(&job.start);
             is_allowed.then_some(job.start)
         };
-        start.is_some_and(|start| self.take_place(attempt, index, start, max_priority, work))
+        start
+            .is_some_and(|start| self.book_by_displacing(attempt, index, start, max_priority, work))
     }
 
     /// Books a job at `start`, and adds the jobs that it displaces to the backlog. Returns false if
     /// every place would displace a job that cannot move or has a priority above `max_priority`.
-    fn take_place(
+    fn book_by_displacing(
         &mut self,
         attempt: &mut Attempt,
         index: JobIndex,

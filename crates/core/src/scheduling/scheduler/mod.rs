@@ -35,7 +35,7 @@ mod lend;
 mod levels;
 mod loans;
 mod make_way;
-mod misfits;
+mod needs_without_room;
 mod order;
 mod outages;
 mod owners;

@@ -22,7 +22,9 @@ pub(super) struct Revision {
 pub(super) fn in_safe_order(revisions: Vec<Revision>, mesh: &Topology) -> Vec<(Revision, bool)> {
     let order = match revisions.len() {
         0 | 1 => return revisions.into_iter().map(|revision| (revision, false)).collect(),
-        _ => find_takers(&revisions, mesh).map_or_else(Vec::new, |takers| leavers_first(&takers)),
+        _ => {
+            find_takers(&revisions, mesh).map_or_else(Vec::new, |takers| topological_order(&takers))
+        }
     };
     let mut remaining: Vec<_> = revisions.into_iter().map(Some).collect();
     let independent = order.into_iter().filter_map(|position| remaining[position].take());
@@ -70,7 +72,7 @@ fn find_takers(revisions: &[Revision], mesh: &Topology) -> Option<Vec<Vec<usize>
 
 /// Sorts topologically, always taking the lowest position that is ready. Positions in or after a
 /// cycle are left out.
-fn leavers_first(takers: &[Vec<usize>]) -> Vec<usize> {
+fn topological_order(takers: &[Vec<usize>]) -> Vec<usize> {
     let mut leavers_awaited = vec![0_usize; takers.len()];
     takers.iter().flatten().for_each(|&taker| leavers_awaited[taker] += 1);
     let mut ready: BTreeSet<_> =

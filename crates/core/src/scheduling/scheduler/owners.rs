@@ -49,7 +49,7 @@ impl Owners {
         self.array_loads.get(&first).unwrap_or(&NO_LOAD)
     }
 
-    /// Counts the reservations of these jobs afresh, and from now on those of all owners.
+    /// Counts the reservations of these jobs again, and tracks every owner's load from now on.
     pub fn start_tracking_loads<'a>(&mut self, jobs: impl Iterator<Item = &'a Job>) {
         if self.loads.is_none() {
             self.loads = Self::of_only(jobs.filter(|job| job.has_reservation())).loads;

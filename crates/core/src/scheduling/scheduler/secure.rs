@@ -23,8 +23,9 @@ impl Scheduler {
     /// Secures the borrowers that nothing is in the way of, first those that have done the most.
     /// Returns whether any was secured.
     pub(super) fn secure_borrowers(&mut self) -> bool {
-        let mut borrowers =
-            Vec::from_iter(self.borrowers().map(|job| (Reverse(self.work_so_far(job)), job.index)));
+        let mut borrowers = Vec::from_iter(
+            self.borrowers().map(|job| (Reverse(self.work_lost_by_eviction(job)), job.index)),
+        );
         borrowers.sort_unstable();
         let (mut has_secured, mut work) = (false, WorkBudget::up_to(STEPS_FOR_SECURING));
         for (_, index) in borrowers {
@@ -35,7 +36,7 @@ impl Scheduler {
     }
 
     /// Returns the processor-milliseconds that a job would lose if it were evicted at the horizon.
-    pub(super) fn work_so_far(&self, job: &Job) -> u64 {
+    pub(super) fn work_lost_by_eviction(&self, job: &Job) -> u64 {
         job.run_areas()
             .processors()
             .saturating_mul(self.loans.horizon.saturating_sub(job.run_time().start))
@@ -71,7 +72,7 @@ impl Scheduler {
             Job { loan: (from > self.now).then_some(until_share_has_room), ..job.as_shown() };
         let mut draft = Draft::default();
         self.edit(&mut draft, ChangeKind::Secured, secured.clone());
-        if !self.step_aside(&mut draft, index, &leaving, claim, work) {
+        if !self.rebook_jobs_in_the_way(&mut draft, index, &leaving, claim, work) {
             self.undo(draft);
             return false;
         }

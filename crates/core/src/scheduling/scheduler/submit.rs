@@ -191,9 +191,9 @@ impl Scheduler {
     }
 
     /// Even a fixed job may be given another place, since its place has not been announced yet.
-    pub(super) fn spare_borrowers_of_new_job(&mut self, draft: &mut Draft, index: JobIndex) {
+    pub(super) fn avoid_evictions_for_new_job(&mut self, draft: &mut Draft, index: JobIndex) {
         if !self.loans.jobs.is_empty() && self.placed_job(index).is_some() {
-            self.spare_borrowers(
+            self.avoid_evictions(
                 draft,
                 ChangeKind::Submitted,
                 index,
@@ -222,7 +222,7 @@ impl Scheduler {
         let displaced = if job.request.force { self.displaced_by(&job) } else { Vec::new() };
         self.edit(&mut draft, ChangeKind::Submitted, job);
         self.displace_or_fail(&mut draft, &displaced);
-        self.spare_borrowers_of_new_job(&mut draft, index);
+        self.avoid_evictions_for_new_job(&mut draft, index);
         self.commit(draft);
         if !displaced.is_empty() {
             self.offer_freed_room();

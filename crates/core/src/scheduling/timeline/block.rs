@@ -45,7 +45,7 @@ impl Holder {
 pub struct Block {
     pub holder: Holder,
     pub areas: Areas,
-    /// What each part of a job on hosts holds besides.
+    /// The resources that each part of a job on hosts holds besides its processors.
     pub resources: Resources,
     pub start: Millis,
     pub end: Millis,

@@ -4,6 +4,7 @@
 //! processors. A box is placed by its [`contact`] with its neighbours, and [`scatter`] chooses the
 //! processors of a scattered job. A cluster has a search of its own, in [`hosts`].
 
+mod bits;
 mod block;
 mod contact;
 mod fit;

@@ -10,6 +10,7 @@
 
 use std::collections::BTreeMap;
 
+use super::bits::set_bits;
 use super::{Block, Holder, Search, steps};
 use crate::scheduling::Millis;
 use crate::scheduling::topology::{Region, Topology};
@@ -194,12 +195,7 @@ fn bitmap(mesh: &Topology, areas: &[Region]) -> Box<[Chunk]> {
             for z in part.position[2]..part.end(2) {
                 for y in part.position[1]..part.end(1) {
                     let row = width * (y + height * z);
-                    let (mut bit, end) = (row + part.position[0], row + part.end(0));
-                    while bit < end {
-                        let length = (end - bit).min(64 - bit % 64);
-                        words[bit as usize / 64] |= u64::MAX >> (64 - length) << (bit % 64);
-                        bit += length;
-                    }
+                    set_bits(words, row + part.position[0]..row + part.end(0));
                 }
             }
         });

@@ -23,7 +23,7 @@ pub struct Host {
     pub name: Arc<str>,
     /// How many processors the host has. They are numbered from 0.
     pub processors: u32,
-    /// What the host has besides.
+    /// The host's resources other than processors.
     pub resources: Resources,
     #[doc(hidden)]
     pub _non_exhaustive: (),

@@ -18,8 +18,8 @@ pub use self::hosts::{Host, Hosts, HostsError, MAX_HOST_PROCESSORS, MAX_HOSTS};
 pub(crate) use self::need::{HostFilter, HostNeed, Split};
 pub use self::pattern::matches_pattern;
 pub use self::region::{Areas, Part, Region};
-pub(crate) use self::resources::Units;
 pub use self::resources::{MAX_AMOUNT, MAX_RESOURCES, PARTS_PER_UNIT, Resources, ResourcesError};
+pub(crate) use self::resources::{Thousandths, Units};
 use super::MAX_SIDE;
 
 /// The most processors in a mesh, which is also the longest line.

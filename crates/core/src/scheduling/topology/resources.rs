@@ -85,7 +85,16 @@ impl fmt::Display for Units {
         {
             return write!(f, "{}{suffix}", (self.0 / PARTS_PER_UNIT) >> bits);
         }
-        let text = format!("{}.{:03}", self.0 / PARTS_PER_UNIT, self.0 % PARTS_PER_UNIT);
+        Thousandths(self.0).fmt(f)
+    }
+}
+
+/// Displays a number of thousandths exactly, without trailing zeros.
+pub(crate) struct Thousandths(pub u64);
+
+impl fmt::Display for Thousandths {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = format!("{}.{:03}", self.0 / 1000, self.0 % 1000);
         f.write_str(text.trim_end_matches('0').trim_end_matches('.'))
     }
 }

@@ -100,7 +100,7 @@ impl Dynamic {
                 .ok_or(Refusal::InTheWay(PlaceFault::NoBinLeft))?,
         };
         let place = self.within_trim(given, stock).ok_or(Refusal::PlaceOutside)?;
-        if !self.bears(stock, item) {
+        if !self.allows_weight_of(stock, item) {
             return Err(Refusal::InTheWay(PlaceFault::Overweight));
         }
         match self.slots.fault_at(item, self.in_slot(place)) {
@@ -175,7 +175,7 @@ impl Dynamic {
         }
     }
 
-    /// Adds a stored open bin, as yet without items.
+    /// Adds a stored open bin. Its items are added later.
     pub fn restore_bin(&mut self, number: usize, stock: Option<StockIndex>) -> Option<()> {
         self.count_opened(stock, 1).filter(|()| self.bins.get(number).is_none())?;
         self.bins.open(number, stock);
@@ -186,8 +186,9 @@ impl Dynamic {
     pub fn restore_item(&mut self, item: &AdmittedItem, stored: &Decision) -> Option<()> {
         let place = (stored.spot, stored.size);
         let bin = self.bins.get(place.0.bin).filter(|bin| bin.stock == stored.stock)?;
-        (fits(far_corner(place), self.size_of(bin.stock)) && self.bears(bin.stock, item))
-            .then_some(())?;
+        (fits(far_corner(place), self.size_of(bin.stock))
+            && self.allows_weight_of(bin.stock, item))
+        .then_some(())?;
         let in_slot = self.prepare_slot(stored);
         self.slots.restore(item, in_slot).then(|| self.count_item(item, place.0.bin, in_slot))
     }
@@ -209,7 +210,7 @@ impl Dynamic {
     }
 
     /// Whether an empty bin of this size takes the item's weight.
-    fn bears(&self, stock: Option<StockIndex>, item: &AdmittedItem) -> bool {
+    fn allows_weight_of(&self, stock: Option<StockIndex>, item: &AdmittedItem) -> bool {
         self.supply(stock).is_none_or(|supply| item.weight <= supply.max_weight)
     }
 
@@ -232,7 +233,8 @@ impl Dynamic {
     ) -> Option<Option<StockIndex>> {
         let Some(inventory) = self.inventory() else { return self.may_open_bin().then_some(None) };
         let holding = inventory.available().filter(|&(stock, _)| {
-            self.bears(Some(stock), item) && self.within_trim(given, Some(stock)).is_some()
+            self.allows_weight_of(Some(stock), item)
+                && self.within_trim(given, Some(stock)).is_some()
         });
         holding.min_by_key(|(_, supply)| supply.cost).map(|(stock, _)| Some(stock))
     }
@@ -332,7 +334,8 @@ impl Strategy for Dynamic {
             "it must close an open bin exactly if max_open_bins requires that"
         } else if !fits(far_corner(place), self.size_of(stored.stock)) {
             "it is not within its bin"
-        } else if !self.bears(stored.stock, item) || !self.slots.has_room(item, self.in_slot(place))
+        } else if !self.allows_weight_of(stored.stock, item)
+            || !self.slots.has_room(item, self.in_slot(place))
         {
             "the room is taken, or a rule keeps the item out of that bin"
         } else {

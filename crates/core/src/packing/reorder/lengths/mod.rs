@@ -101,10 +101,13 @@ impl Packer {
         let list = LengthList::new(self, &lengths, &budget)?;
         let plan = list.plan();
         let bins = plan.bins();
-        let (is_close, is_rounded) = (list.is_close(bins), list.needs_rounding());
+        let (is_near_bound, is_rounded) = (list.is_near_bound(bins), list.needs_rounding());
         // The given order takes longer than all the rest.
-        let given =
-            if is_close && lengths.len() > MAX_SEARCHED { None } else { list.in_given_order() };
+        let given = if is_near_bound && lengths.len() > MAX_SEARCHED {
+            None
+        } else {
+            list.in_given_order()
+        };
         let Packing { mut packer, placed } = given
             .filter(|given| given.packer.next_bin() <= bins)
             .or_else(|| list.record(plan))
@@ -116,7 +119,7 @@ impl Packer {
             (index as usize, Ok(Placement::new(bin.into(), [position].into(), [length].into(), by)))
         };
         let is_final = lengths.len()
-            > if is_close || !is_rounded { MAX_ALWAYS_SEARCHED } else { MAX_SEARCHED };
+            > if is_near_bound || !is_rounded { MAX_ALWAYS_SEARCHED } else { MAX_SEARCHED };
         let outcomes = Box::new(refusals.into_iter().chain(placed.into_iter().map(to_outcome)));
         Some(Counted { packer, outcomes, is_final })
     }
@@ -172,7 +175,7 @@ impl<'a> LengthList<'a> {
         Some(Self { before, budget, given, sorted, side, lower_bound: bound.value() })
     }
 
-    fn is_close(&self, bins: u64) -> bool {
+    fn is_near_bound(&self, bins: u64) -> bool {
         bins <= self.lower_bound + bins / BINS_FOR_ONE_SAVED
     }
 
@@ -184,7 +187,7 @@ impl<'a> LengthList<'a> {
     fn plan(&self) -> Plan<'_> {
         let mut best = Plan::new(self.classes(1), |counts| best_fit_decreasing(counts, self.side));
         let needs_rounding = self.needs_rounding();
-        if best.bins() > self.lower_bound && !(needs_rounding && self.is_close(best.bins())) {
+        if best.bins() > self.lower_bound && !(needs_rounding && self.is_near_bound(best.bins())) {
             let range = self.sorted[0].0 - self.sorted[self.sorted.len() - 1].0;
             let width = if needs_rounding { 1 + range / MAX_CLASSES as u64 } else { 1 };
             let may_go_on = || self.budget.check().is_some();

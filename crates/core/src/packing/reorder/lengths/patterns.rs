@@ -23,7 +23,8 @@ impl Pattern {
 
 /// Takes the longest item first, and puts each into the fullest bin that holds it.
 pub fn best_fit_decreasing(counts: &Counts, side: u64) -> Vec<Pattern> {
-    // A group of equal bins is its last length and count, and the group that it was before those.
+    // A group of equal bins is stored as its last length and count, and a link to its earlier
+    // lengths.
     let mut history: Vec<((u64, u64), Option<usize>)> = Vec::new();
     // The number of bins in each group, by their free length and their entry in `history`.
     let mut groups = BTreeMap::from([((side, None), u64::MAX)]);

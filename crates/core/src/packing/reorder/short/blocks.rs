@@ -161,7 +161,7 @@ impl<'a, const D: usize> BlockSearch<'a, D> {
         self.kinds.iter().enumerate().flat_map(blocks_of).collect()
     }
 
-    /// Keeps those of `blocks` that no smaller block of the same items beats.
+    /// Keeps the `blocks` that no smaller block of the same items beats.
     fn add_level(&mut self, mut blocks: Vec<Block<D>>, round: Round) -> Level<D> {
         work::add(40 * blocks.len() + 30);
         blocks.sort_by_key(|block| (block.counts, block.size, block.loose_joins));

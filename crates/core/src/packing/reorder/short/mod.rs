@@ -81,7 +81,7 @@ impl<'a, const D: usize> Search<'a, D> {
         let start = work::done();
         let mut assortments = promising_assortments(&self.stock, &self.items, self.cost_to_beat);
         assortments.sort_by_key(|assortment| assortment.cost);
-        // A cheap start spares the thorough attempts at all that costs more.
+        // A cheap first packing lets the thorough attempts skip every assortment that costs more.
         for assortment in &assortments {
             if work::done() - start > MAX_WORK_FOR_MIXES / 4
                 || self.attempt(assortment, Effort::Glance)

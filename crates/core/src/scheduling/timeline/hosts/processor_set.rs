@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::scheduling::timeline::bits::set_bits;
+
 use crate::scheduling::topology::MAX_HOST_PROCESSORS;
 
 /// One bit for each processor.
@@ -13,12 +15,7 @@ impl ProcessorSet {
     pub fn of(runs: impl IntoIterator<Item = Range<u32>>, limit: u32) -> Self {
         let mut set = Self::default();
         for run in runs {
-            let (mut bit, end) = (run.start, run.end.min(limit));
-            while bit < end {
-                let length = (end - bit).min(64 - bit % 64);
-                set.0[bit as usize / 64] |= u64::MAX >> (64 - length) << (bit % 64);
-                bit += length;
-            }
+            set_bits(&mut set.0, run.start..run.end.min(limit));
         }
         set
     }

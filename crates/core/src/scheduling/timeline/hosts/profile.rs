@@ -108,7 +108,7 @@ impl Usage {
     }
 }
 
-/// How a span of time lies among a host's jobs.
+/// Describes how a span of time fits between a host's jobs.
 pub struct Surroundings {
     /// For how much of the span the host runs no job.
     pub idle: Millis,

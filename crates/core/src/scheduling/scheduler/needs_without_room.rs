@@ -8,9 +8,9 @@ const MAX_REMEMBERED: usize = 64;
 
 /// The needs, with their durations, that are known to have no room in one schedule.
 #[derive(Default)]
-pub(super) struct Misfits(Vec<(HostNeed, Millis)>);
+pub(super) struct NeedsWithoutRoom(Vec<(HostNeed, Millis)>);
 
-impl Misfits {
+impl NeedsWithoutRoom {
     /// Returns what `has_room` says, but does not call it if a job that needs no more has failed.
     pub fn check(
         &mut self,
