@@ -27,6 +27,7 @@ mod schema;
 mod second_sample;
 mod stored;
 mod surface;
+mod third_sample;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,7 +1,7 @@
 //! Databases that releases wrote, which every later version must open whole.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::{Value, json};
@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use crate::common::{Client, Database, Server, leave_recent_placements};
 use crate::{
     derived, elements, fields, fixtures, new_fixture, read_json, releases, sample, second_sample,
+    third_sample,
 };
 
 /// The server needs a write token, or the fixture's named tokens would have no effect.
@@ -49,6 +50,73 @@ fn every_postgresql_fixture_opens_unchanged_and_takes_new_writes() {
         let database = Database::postgres();
         database.execute(&fs::read_to_string(release.join("on-postgres.sql")).unwrap());
         check(&database, &read_json(&release.join("on-postgres.json")));
+    }
+}
+
+#[test]
+fn the_third_sample_opens_unchanged_on_sqlite_and_its_work_continues() {
+    if let Some(file) = new_fixture("third-on-sqlite.sqlite") {
+        let server = record_third_sample(&Database::sqlite(), &file);
+        assert!(server.database.run(&["backup", file.to_str().unwrap()]).status.success());
+    }
+    for file in third_samples("third-on-sqlite.sqlite") {
+        check_third_sample(&copy_of(&file), &read_json(&file.with_extension("json")));
+    }
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn the_third_sample_opens_unchanged_on_postgresql_and_its_work_continues() {
+    if let Some(file) = new_fixture("third-on-postgres.sql") {
+        let mut server = record_third_sample(&Database::postgres(), &file);
+        server.stop();
+        fs::write(file, dump(&server.database)).unwrap();
+    }
+    for file in third_samples("third-on-postgres.sql") {
+        let database = Database::postgres();
+        database.execute(&fs::read_to_string(&file).unwrap());
+        check_third_sample(&database, &read_json(&file.with_extension("json")));
+    }
+}
+
+/// Returns this file of each release since 0.3.0.
+fn third_samples(name: &str) -> Vec<PathBuf> {
+    let has_sample = |release: &PathBuf| !release.ends_with("0.1.0") && !release.ends_with("0.2.0");
+    let files = Vec::from_iter(releases().into_iter().filter(has_sample).map(|it| it.join(name)));
+    assert!(!files.is_empty());
+    files
+}
+
+fn record_third_sample(database: &Database, file: &Path) -> Server {
+    let server = Server::start_on(database, &[]);
+    let sent = third_sample::create(&server);
+    let shown = json!({"shown": third_sample::shown(&server), "sent": sent});
+    fs::write(file.with_extension("json"), format!("{shown}\n")).unwrap();
+    server
+}
+
+fn check_third_sample(database: &Database, then: &Value) {
+    let mut server = Server::start_on(database, &[]);
+    // Without rows in a table, a later migration could forget that table and still pass.
+    let new_tables = "retry_keys pruned moves items bins closed_totals history_points host_lists \
+        commands leases share_lists spans usage_hours recent_use";
+    for table in new_tables.split(' ') {
+        assert!(database.number(format!("SELECT count(*) FROM {table}").leak()) > 0, "{table}");
+    }
+    for _ in 0..2 {
+        assert_still_shows(&third_sample::shown(&server).into(), &then["shown"], "");
+        database.assert_sound();
+        server.restart();
+    }
+    assert_retries_get_their_first_answers(&server, &then["sent"]);
+    third_sample::assert_work_continues(&server);
+    database.assert_sound();
+}
+
+fn assert_retries_get_their_first_answers(server: &Client, all_sent: &Value) {
+    for sent in elements(all_sent) {
+        let path = sent["path"].as_str().unwrap();
+        assert_still_shows(&server.post(path, &sent["request"]).expect(200), &sent["answer"], path);
     }
 }
 
@@ -121,10 +189,7 @@ fn check(database: &Database, then: &Value) {
     if elements(&then["sessions"]).iter().any(|session| session["id"] == "ends") {
         derived::assert_migrated_outcomes(&server);
     }
-    for sent in elements(&then["sent"]) {
-        let path = sent["path"].as_str().unwrap();
-        assert_still_shows(&server.post(path, &sent["request"]).expect(200), &sent["answer"], path);
-    }
+    assert_retries_get_their_first_answers(&server, &then["sent"]);
 
     for mesh in elements(&then["sessions"]).iter().filter(|it| it["kind"] == "mesh") {
         assert_first_promises_are_known(&server, mesh["id"].as_str().unwrap());
