@@ -17,6 +17,9 @@ pub enum BadQuote {
 
 /// Returns the cells, without their quotes and the spaces around them.
 pub fn split(mut row: &str, separator: char) -> Result<Vec<String>, BadQuote> {
+    if matches!(separator, ',' | ';' | '\t') && !row.bytes().any(|byte| byte == b'"') {
+        return Ok(split_unquoted(row, separator as u8));
+    }
     let is_padding = |c: char| c.is_whitespace() && (c != separator || separator == ' ');
     let mut cells = Vec::new();
     loop {
@@ -37,6 +40,23 @@ pub fn split(mut row: &str, separator: char) -> Result<Vec<String>, BadQuote> {
             None => return Ok(cells),
         }
     }
+}
+
+/// The fast path for the common row.
+fn split_unquoted(mut row: &str, separator: u8) -> Vec<String> {
+    let mut cells = Vec::with_capacity(row.bytes().filter(|&byte| byte == separator).count() + 1);
+    while let Some(end) = row.bytes().position(|byte| byte == separator) {
+        cells.push(trim(&row[..end]).to_owned());
+        row = &row[end + 1..];
+    }
+    cells.push(trim(row).to_owned());
+    cells
+}
+
+/// Does what `str::trim` does, and is faster where there is nothing to trim.
+pub fn trim(text: &str) -> &str {
+    let ends = [text.as_bytes().first(), text.as_bytes().last()];
+    if ends.into_iter().flatten().all(u8::is_ascii_graphic) { text } else { text.trim() }
 }
 
 /// Markdown writes a `|` within a cell as `\|`.

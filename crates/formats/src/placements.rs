@@ -98,7 +98,7 @@ impl<W: Write> PlacementWriter<W> {
     /// Writes a comma, and then the cell.
     fn write_text(&mut self, text: &str) -> io::Result<()> {
         self.out.write_all(b",")?;
-        if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b" _.".contains(&byte)) {
             return self.out.write_all(text.as_bytes());
         }
         self.out.write_all(escape_for_spreadsheet(text).as_bytes())

@@ -210,6 +210,7 @@ impl ItemReader {
             return Ok(Some(Row::left_out(record.line)));
         }
         while self.lookahead.len() < MAX_ROWS_AHEAD
+            && record.has_marks()
             && record
                 .numbers_with_marks(self.options.axes)
                 .any(|cell| self.parser.decimal_marks.needs_more_rows(cell))
@@ -228,7 +229,9 @@ impl ItemReader {
             .first_rows
             .pop_front()
             .or_else(|| self.source.next_record(&self.options).transpose());
-        if let Some(Ok(record)) = &record {
+        if let Some(Ok(record)) = &record
+            && record.has_marks()
+        {
             record
                 .numbers_with_marks(self.options.axes)
                 .for_each(|cell| self.parser.decimal_marks.observe(record.line, cell));

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::layout::Layout;
+use crate::csv::trim;
 use crate::numbers::{MULTIPLICATION_SIGNS, is_number};
 use crate::{Cell, Doubt, ReadError, quoted};
 
@@ -39,10 +40,15 @@ impl Record {
 
     /// The text of each side, with its column.
     pub fn sides(&self, axes: usize) -> impl Iterator<Item = (usize, &str)> {
-        let max_sides_per_cell = if self.layout.sides.len() == axes { 1 } else { usize::MAX };
-        self.layout.sides.iter().flat_map(move |&column| {
-            let cell = self.cell(column).splitn(max_sides_per_cell, MULTIPLICATION_SIGNS);
-            cell.map(move |side| (column, side.trim()))
+        let is_one_cell = self.layout.sides.len() != axes;
+        let (mut columns, mut rest) = (self.layout.sides.iter(), None);
+        std::iter::from_fn(move || {
+            let (column, text) = rest
+                .take()
+                .or_else(|| columns.next().map(|&column| (column, self.cell(column))))?;
+            let parts = if is_one_cell { text.split_once(MULTIPLICATION_SIGNS) } else { None };
+            rest = parts.map(|(_, rest)| (column, rest));
+            Some((column, trim(parts.map_or(text, |(side, _)| side))))
         })
     }
 
@@ -51,16 +57,18 @@ impl Record {
         self.sides(axes).any(|(_, side)| is_number(side))
     }
 
+    /// A quick test, which spares most rows the search for [`Self::numbers_with_marks`].
+    pub fn has_marks(&self) -> bool {
+        self.cells.iter().any(|cell| has_a_mark(cell))
+    }
+
     /// The numeric cells that contain a point or a comma.
     pub fn numbers_with_marks(&self, axes: usize) -> impl Iterator<Item = &str> {
         let Layout { weight, quantity, cost, max_weight, tare, trim, .. } = *self.layout;
         let others = [weight, quantity, cost, max_weight, tare, trim]
             .into_iter()
             .filter_map(|column| self.nonempty_cell(column));
-        self.sides(axes)
-            .chain(others)
-            .map(|(_, cell)| cell)
-            .filter(|cell| cell.contains(['.', ',']))
+        self.sides(axes).chain(others).map(|(_, cell)| cell).filter(|cell| has_a_mark(cell))
     }
 
     /// Fails if a cell that is used has a formula in place of its value.
@@ -101,4 +109,8 @@ impl Record {
     pub fn cell_for_doubt(&self, column: usize) -> Cell {
         Cell { column: self.layout.column(column), text: self.cell(column).to_owned() }
     }
+}
+
+fn has_a_mark(cell: &str) -> bool {
+    cell.bytes().any(|byte| matches!(byte, b'.' | b','))
 }

@@ -197,11 +197,14 @@ impl RowParser {
         if options.purpose == Purpose::Stock && means_no_limit(cell) {
             return Ok(None);
         }
-        let cell = without_emphasis(cell);
-        if Some(column) == record.layout.id && !is_number(cell) {
-            return Ok(count_in_name(cell));
-        }
-        let count = self.parse_number(record, column, number_of_pieces(cell).unwrap_or(cell))?.0;
+        let digits = match cell {
+            _ if cell.bytes().all(|byte| byte.is_ascii_digit()) => cell,
+            _ if Some(column) == record.layout.id && !is_number(without_emphasis(cell)) => {
+                return Ok(count_in_name(cell));
+            }
+            _ => number_of_pieces(cell).unwrap_or(without_emphasis(cell)),
+        };
+        let count = self.parse_number(record, column, digits)?.0;
         count.whole().filter(|&count| count <= MAX_QUANTITY).map(Some).ok_or_else(|| {
             record.bad_cell_error(column, &format!("give a whole number from 0 to {MAX_QUANTITY}"))
         })
@@ -232,6 +235,7 @@ impl RowParser {
 
 /// The number in a cell such as `2 pcs` or `2x`.
 pub fn number_of_pieces(cell: &str) -> Option<&str> {
+    let cell = without_emphasis(cell);
     let is_letter_or_times = |c: char| c.is_alphabetic() || matches!(c, ' ' | '×');
     let digits = cell.trim_end_matches('.').trim_matches(is_letter_or_times);
     let has_word_for_pieces = digits.len() < cell.len()

@@ -3,6 +3,7 @@
 
 use super::unit::Unit;
 use super::written::{MULTIPLICATION_SIGNS, WrittenNumber, is_number};
+use crate::csv::trim;
 
 /// How far a note in another unit may be from the length that it repeats. A sheet of 3/4" is sold
 /// as 18 mm.
@@ -166,7 +167,7 @@ fn apply_note(note: &str, lengths: &mut [WrittenLength]) -> Option<()> {
 
 /// Removes Markdown's marks of bold text and of code.
 pub fn without_emphasis(cell: &str) -> &str {
-    cell.trim().trim_matches(['*', '_', '`']).trim()
+    trim(trim(cell).trim_matches(['*', '_', '`']))
 }
 
 /// Whether a text has a size such as `2x4` or `720 x 560` anywhere in it.

@@ -48,9 +48,9 @@ impl Unit {
 
     pub(crate) fn named(name: &str) -> Option<Self> {
         let name = name.trim_end_matches('.');
-        UNITS
-            .into_iter()
-            .find(|unit| unit.names.iter().any(|known| known.eq_ignore_ascii_case(name)))
+        let has_name =
+            |unit: &&Self| unit.names.iter().any(|known| known.eq_ignore_ascii_case(name));
+        UNITS.iter().find(has_name).copied()
     }
 
     pub(crate) fn lengths() -> impl Iterator<Item = Self> {

@@ -38,39 +38,43 @@ pub struct WrittenNumber {
 
 impl WrittenNumber {
     pub fn new(cell: &str) -> Option<Self> {
-        if cell.bytes().all(|byte| byte.is_ascii_digit()) {
-            let whole =
-                Some(cell.parse::<u64>().map(Decimal::from).or_else(|_| cell.parse()).ok()?);
-            return Some(Self { with_point: whole, with_comma: whole, unit: None });
+        if let Some(simple) = Self::parse_simple(cell) {
+            return Some(simple);
         }
         // SketchUp marks a rounded length with a tilde.
         let cell = cell.trim_start_matches(['~', '≈']).trim_start();
-        Self::parse_simple_decimal(cell).or_else(|| Self::parse_decimal(cell)).or_else(|| {
+        Self::parse_decimal(cell).or_else(|| {
             let (number, unit) = inches::parse(cell)?;
             Some(Self { with_point: Some(number), with_comma: Some(number), unit })
         })
     }
 
-    /// The fast path for the common case: digits on both sides of one point or comma. It does not
-    /// apply if exactly three digits follow the mark, which could then separate thousands.
-    fn parse_simple_decimal(cell: &str) -> Option<Self> {
-        let mark_offset = cell.bytes().position(|byte| !byte.is_ascii_digit())?;
-        let (mark, places) = (cell.as_bytes()[mark_offset], cell.len() - mark_offset - 1);
-        if !b".,".contains(&mark) || mark_offset == 0 || matches!(places, 0 | 3) {
+    /// The fast path for the common case: a few digits, perhaps on both sides of one point or comma,
+    /// and perhaps a unit. It does not apply if exactly three digits follow the mark, which could then
+    /// separate thousands.
+    fn parse_simple(cell: &str) -> Option<Self> {
+        let (mut digits, mut mark, mut end) = (0_u32, None, 0);
+        for byte in cell.bytes() {
+            match byte {
+                b'0'..=b'9' => {
+                    digits = digits.checked_mul(10)?.checked_add((byte - b'0').into())?
+                }
+                b'.' | b',' if mark.is_none() && end > 0 => mark = Some((byte, end)),
+                _ => break,
+            }
+            end += 1;
+        }
+        let places = mark.map(|(_, offset)| end - offset - 1);
+        if end == 0 || matches!(places, Some(0 | 3 | 10..)) {
             return None;
         }
-        let digits = cell[..mark_offset]
-            .bytes()
-            .chain(cell[mark_offset + 1..].bytes())
-            .try_fold(0_u32, |sum, byte| {
-                sum.checked_mul(10)?.checked_add(char::from(byte).to_digit(10)?)
-            });
-        let number = digits
-            .filter(|_| places < 10)
-            .map(|digits| Decimal::new(digits.into(), -(places as i32)))?;
-        let [with_point, with_comma] =
-            [b'.', b','].map(|candidate| (candidate == mark).then_some(number));
-        Some(Self { with_point, with_comma, unit: None })
+        let unit = match &cell[end..] {
+            "" => None,
+            name => Some(Unit::named(name.trim_ascii_start())?),
+        };
+        let number = Decimal::new(digits.into(), -(places.unwrap_or(0) as i32));
+        let with = |wanted| mark.is_none_or(|(mark, _)| mark == wanted).then_some(number);
+        Some(Self { with_point: with(b'.'), with_comma: with(b','), unit })
     }
 
     fn parse_decimal(cell: &str) -> Option<Self> {
@@ -208,10 +212,11 @@ mod tests {
         let (mut random, mut fast_cells) = (fastrand::Rng::with_seed(0), 0);
         for _ in 0..20_000 {
             let cell: String = (0..random.usize(1..12))
-                .flat_map(|_| random.choice("0011259.,é".chars().collect::<Vec<_>>()))
+                .flat_map(|_| random.choice("0011259.,é m".chars().collect::<Vec<_>>()))
                 .collect();
-            let values = |number: WrittenNumber| (number.with_point, number.with_comma);
-            if let Some(number) = WrittenNumber::parse_simple_decimal(&cell) {
+            let values =
+                |number: WrittenNumber| (number.with_point, number.with_comma, number.unit);
+            if let Some(number) = WrittenNumber::parse_simple(&cell) {
                 assert_eq!(
                     Some(values(number)),
                     WrittenNumber::parse_decimal(&cell).map(values),

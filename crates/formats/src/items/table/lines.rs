@@ -16,6 +16,9 @@ pub fn next_line(
 
 /// Whether the line has only separators and empty quotes, or is a Markdown fence or a rule.
 pub fn is_blank(line: &str) -> bool {
+    if line.as_bytes().first().is_some_and(u8::is_ascii_alphanumeric) {
+        return false;
+    }
     is_fence(line)
         || line.chars().all(|c| c.is_whitespace() || matches!(c, ',' | ';' | '|' | '"' | '\u{1a}'))
         || is_rule(line)
