@@ -105,6 +105,7 @@ fn a_file_past_a_limit_or_a_wrong_option_is_refused_with_the_cause() {
         ),
         ("sides=2", gzip.finish().unwrap(), "over 4 MiB of text"),
         ("name=a.csv", "x".repeat(9_000).into(), "\"a.csv\": line 1: over 8192 bytes"),
+        ("sides=2", "l,w\n1,2\n".repeat(300).into(), "over 256 tables"),
         ("", "Dear all".into(), "no items were found"),
         ("sides=4", "1,2".into(), "1, 2 or 3"),
         ("decimal=dot", "1,2".into(), "give point or comma"),

@@ -13,6 +13,8 @@ pub struct Limits {
     /// The longest line, or JSON value, that can be one item or job.
     pub(crate) row_bytes: usize,
     pub(crate) columns: usize,
+    /// The most tables or sections in one text, each of which holds its columns' names.
+    pub(crate) tables: usize,
     /// The most that the parts of a workbook unpack to.
     pub(crate) workbook_bytes: u64,
     deadline: Option<Instant>,
@@ -24,6 +26,7 @@ impl Default for Limits {
             text_bytes: u64::MAX,
             row_bytes: 64 << 10,
             columns: usize::MAX,
+            tables: usize::MAX,
             workbook_bytes: 128 << 20,
             deadline: None,
         }
@@ -38,6 +41,7 @@ impl Limits {
             text_bytes: 4 << 20,
             row_bytes: 8 << 10,
             columns: 128,
+            tables: 256,
             workbook_bytes: 16 << 20,
             deadline: Instant::now().checked_add(time),
         }

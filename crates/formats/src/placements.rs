@@ -39,6 +39,8 @@ pub struct PlacementWriter<W> {
     out: W,
     format: OutputFormat,
     columns: OutputColumns,
+    /// The current row. One write for each row is faster than one for each cell.
+    row: Vec<u8>,
 }
 
 impl<W: Write> PlacementWriter<W> {
@@ -55,53 +57,60 @@ impl<W: Write> PlacementWriter<W> {
             names.push("line");
             writeln!(out, "{}", names.join(","))?;
         }
-        Ok(Self { out, format, columns })
+        Ok(Self { out, format, columns, row: Vec::new() })
     }
 
     pub fn write(&mut self, placed: &PlacementRow) -> io::Result<()> {
-        let &PlacementRow { item, material, line } = placed;
+        self.row.clear();
         match self.format {
-            OutputFormat::Jsonl => serde_json::to_writer(&mut self.out, placed)?,
-            OutputFormat::Csv => {
-                self.write_integer(item.index)?;
-                self.write_text(item.id.as_deref().unwrap_or_default())?;
-                self.out.write_all(b",")?;
-                self.write_integer(item.bin)?;
-                let weight = item.weight.as_ref().filter(|_| self.columns.weight);
-                for number in item.position.iter().chain(&item.size).chain(weight) {
-                    self.out.write_all(b",")?;
-                    match number.whole() {
-                        Some(whole) => self.write_integer(whole)?,
-                        None => write!(self.out, "{number}")?,
-                    }
-                }
-                let group = self.columns.group.then(|| item.group.as_deref().unwrap_or_default());
-                for text in material.into_iter().chain(item.stock.as_deref()).chain(group) {
-                    self.write_text(text)?;
-                }
-                if self.columns.closed_bins {
-                    let bins: Vec<_> = item.closed_bins.iter().map(u64::to_string).collect();
-                    self.write_text(&bins.join(" "))?;
-                }
-                self.out.write_all(b",")?;
-                self.write_integer(line)?;
+            OutputFormat::Jsonl => serde_json::to_writer(&mut self.row, placed)?,
+            OutputFormat::Csv => self.add_cells(placed)?,
+        }
+        self.row.push(b'\n');
+        self.out.write_all(&self.row)
+    }
+
+    fn add_cells(
+        &mut self,
+        &PlacementRow { item, material, line }: &PlacementRow,
+    ) -> io::Result<()> {
+        self.add_integer(item.index);
+        self.add_text(item.id.as_deref().unwrap_or_default());
+        self.row.push(b',');
+        self.add_integer(item.bin);
+        let weight = item.weight.as_ref().filter(|_| self.columns.weight);
+        for number in item.position.iter().chain(&item.size).chain(weight) {
+            self.row.push(b',');
+            match number.whole() {
+                Some(whole) => self.add_integer(whole),
+                None => write!(self.row, "{number}")?,
             }
         }
-        self.out.write_all(b"\n")
+        let group = self.columns.group.then(|| item.group.as_deref().unwrap_or_default());
+        for text in material.into_iter().chain(item.stock.as_deref()).chain(group) {
+            self.add_text(text);
+        }
+        if self.columns.closed_bins {
+            let bins: Vec<_> = item.closed_bins.iter().map(u64::to_string).collect();
+            self.add_text(&bins.join(" "));
+        }
+        self.row.push(b',');
+        self.add_integer(line);
+        Ok(())
     }
 
     /// Avoids `write!`, which took a tenth of the time of a long list.
-    fn write_integer(&mut self, number: u64) -> io::Result<()> {
-        self.out.write_all(itoa::Buffer::new().format(number).as_bytes())
+    fn add_integer(&mut self, number: u64) {
+        self.row.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
     }
 
-    /// Writes a comma, and then the cell.
-    fn write_text(&mut self, text: &str) -> io::Result<()> {
-        self.out.write_all(b",")?;
+    /// Adds a comma, and then the cell.
+    fn add_text(&mut self, text: &str) {
+        self.row.push(b',');
         if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b" _.".contains(&byte)) {
-            return self.out.write_all(text.as_bytes());
+            return self.row.extend_from_slice(text.as_bytes());
         }
-        self.out.write_all(escape_for_spreadsheet(text).as_bytes())
+        self.row.extend_from_slice(escape_for_spreadsheet(text).as_bytes());
     }
 
     pub fn flush(&mut self) -> io::Result<()> {

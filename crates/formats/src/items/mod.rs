@@ -218,10 +218,10 @@ impl ItemReader {
         {
             self.lookahead.push_back(next);
         }
-        let row = self.parser.parse(&record, &self.options)?;
-        let material = self.materials.find_or_add(&record, self.options.decimal)?;
-        self.suspects.check(&record, material, &self.options)?;
-        Ok(Some(Row { material, ..row }))
+        let mut row = self.parser.parse(&record, &self.options)?;
+        row.material = self.materials.find_or_add(&record, self.options.decimal)?;
+        self.suspects.check(&record, row.material, &self.options)?;
+        Ok(Some(row))
     }
 
     fn read_record(&mut self) -> Option<Result<Record, ReadError>> {

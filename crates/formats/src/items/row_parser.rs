@@ -90,6 +90,11 @@ impl RowParser {
             return Err(record.bad_cell_error(layout.sides[0], &format!("give {axes} sides")));
         }
         for (column, cell) in record.sides(axes) {
+            let unit = layout.headings[column].unit;
+            if let Some(whole) = plain_whole(cell).filter(|_| self.lengths.leaves_unchanged(unit)) {
+                item.size.push(whole.into());
+                continue;
+            }
             let side = self.parse_number(record, column, cell)?;
             item.size.push(self.lengths.convert(side, record, column)?);
         }
@@ -194,17 +199,17 @@ impl RowParser {
         let Some((column, cell)) = record.nonempty_cell(record.layout.quantity) else {
             return Ok(None);
         };
+        if let Some(count @ ..=MAX_QUANTITY) = plain_whole(cell) {
+            return Ok(Some(count));
+        }
         if options.purpose == Purpose::Stock && means_no_limit(cell) {
             return Ok(None);
         }
-        let digits = match cell {
-            _ if cell.bytes().all(|byte| byte.is_ascii_digit()) => cell,
-            _ if Some(column) == record.layout.id && !is_number(without_emphasis(cell)) => {
-                return Ok(count_in_name(cell));
-            }
-            _ => number_of_pieces(cell).unwrap_or(without_emphasis(cell)),
-        };
-        let count = self.parse_number(record, column, digits)?.0;
+        let cell = without_emphasis(cell);
+        if Some(column) == record.layout.id && !is_number(cell) {
+            return Ok(count_in_name(cell));
+        }
+        let count = self.parse_number(record, column, number_of_pieces(cell).unwrap_or(cell))?.0;
         count.whole().filter(|&count| count <= MAX_QUANTITY).map(Some).ok_or_else(|| {
             record.bad_cell_error(column, &format!("give a whole number from 0 to {MAX_QUANTITY}"))
         })
@@ -231,6 +236,11 @@ impl RowParser {
         })?;
         Ok((number, written.unit.or(record.layout.headings[column].unit)))
     }
+}
+
+/// The fast path for most cells of a long list, which are only digits.
+fn plain_whole(cell: &str) -> Option<u64> {
+    cell.parse().ok()
 }
 
 /// The number in a cell such as `2 pcs` or `2x`.

@@ -24,6 +24,13 @@ impl UnitConverter {
         self.target.or(self.first_seen)
     }
 
+    /// Whether [`Self::convert`] would do nothing to a number in this unit.
+    pub fn leaves_unchanged(&self, unit: Option<Unit>) -> bool {
+        unit.is_none_or(|unit| {
+            self.first_seen == Some(unit) && self.unit() == Some(unit) && unit != Unit::FOOT
+        })
+    }
+
     /// Converts a number from the given column of `record`. A number with no unit is unchanged.
     pub fn convert(
         &mut self,

@@ -52,6 +52,10 @@ pub fn add_tables(
     let mut is_in_sections = false;
     loop {
         options.limits.check_time()?;
+        let most = options.limits.tables;
+        if found.tables.len() >= most {
+            return Err(ReadError::fatal(format!("the file has over {most} tables: split it")));
+        }
         let caption = caption_of(&title, table.separator);
         let caption = if caption.is_empty() { heading } else { &caption };
         title.into_iter().for_each(|(number, line)| found.skip(number, line));
@@ -62,8 +66,10 @@ pub fn add_tables(
             found.add(table, caption, true);
             return Ok(());
         };
-        let rest = table.lines.split_off(next);
-        title = table.lines.split_off(end);
+        // To split the rest off would copy it for each table, and leave each table room for all of it.
+        let mut rest = std::mem::take(&mut table.lines);
+        table.lines = rest.drain(..end).collect();
+        title = rest.drain(..next - end).collect();
         let mut following =
             Table::new(table.separator, table.layout.clone(), table.header_line, Lines::new());
         found.add(table, caption, false);
