@@ -77,7 +77,7 @@ impl Kind {
     pub fn into_source(self, options: &ReadOptions) -> Result<Source, ReadError> {
         let records = match self {
             Self::Table(text) => Records::Tables(Tables::open(text, options)?.into()),
-            Self::Json(text) => Records::Json(JsonItems::default(), text),
+            Self::Json(text) => Records::Json(JsonItems::default(), text.into()),
             Self::Workbook(workbook) => return workbook.into_source(options),
             Self::Fixed(fixed) => return fixed.into_source(options),
         };

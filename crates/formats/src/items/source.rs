@@ -15,7 +15,7 @@ pub struct Source {
 
 pub enum Records {
     Tables(Box<Tables>),
-    Json(JsonItems, TextReader),
+    Json(JsonItems, Box<TextReader>),
     /// The records of a format that is read whole.
     InMemory(Box<dyn Iterator<Item = Result<Record, ReadError>>>),
 }
