@@ -24,6 +24,10 @@ pub struct FileArgs {
     #[arg(long, help_heading = HEADING, value_name = "NAME")]
     ignore_column: Vec<String>,
     /// Whether materials and thicknesses share bins [default: apart, but together in 3D]
+    ///
+    /// Whether a file mixes materials is judged by its first 10,000 rows, or by what a pipe has
+    /// sent at the start. From a pipe or on a server, a second material that comes later stops the
+    /// command, unless you give `apart`.
     #[arg(long, help_heading = HEADING, value_name = "HOW", value_parser = GROUPINGS.parser())]
     materials: Option<Grouping>,
     /// The side of a sheet along which its grain runs [default: x]

@@ -13,6 +13,8 @@ const MAX_BATCH_ITEMS: usize = 10_000;
 const MAX_NAMED_ITEMS: usize = 6;
 
 /// Remove items from a session, and free their room and their ids
+///
+/// If an item is refused, the others are still removed, and the exit code is 1.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  packline remove --session dock carton-17 '#4'")]
 pub struct RemoveArgs {
@@ -24,6 +26,8 @@ pub struct RemoveArgs {
 }
 
 /// Close bins of a session, so that they take no more items
+///
+/// If a bin is refused, the others are still closed, and the exit code is 1.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  packline close-bin --session dock 0 3")]
 pub struct CloseBinArgs {

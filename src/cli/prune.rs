@@ -20,6 +20,9 @@ To have the server do this all the time: packline session set --keep-for 90d";
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// Deletes what ended longer ago than this, such as 90d, or before this date or time
+    ///
+    /// An age counts from the mesh's clock, or for other sessions from this machine's. A manual
+    /// clock's times are plain seconds.
     #[arg(long, value_name = "AGE|TIME")]
     before: PastTime,
     /// Prints the server's answer as JSON

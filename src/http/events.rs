@@ -42,6 +42,8 @@ struct EventQuery {
 /// There is one for every change, numbered from 1. The `data` of each is an `Event`. The answer does
 /// not end, so read it as a stream. Events that were deleted with old history are skipped, and a
 /// stream that resumes from one gets 410 if a later one was deleted too.
+///
+/// An open stream whose next events are deleted ends there.
 #[utoipa::path(get, path = "/v1/sessions/{id}/events", tag = "Sessions",
     params(EventQuery, ("Last-Event-ID" = Option<u64>, Header, description = "Resumes after this event")),
     responses((status = 200, content_type = "text/event-stream", body = String, description = "The stream")))]

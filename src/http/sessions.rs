@@ -147,6 +147,9 @@ async fn close_session(
 /// The jobs and outages that ended, the items that were removed and the bins that closed before the
 /// time are deleted, with their events. The session's totals stay. The answer comes when none of
 /// them can be read any more, and the request is safe to repeat.
+///
+/// A request that is cut off has deleted a part. A job that depends on a deleted job is unchanged,
+/// but a new job cannot name a deleted one: that is 410 by index, and 422 by id.
 #[utoipa::path(post, path = "/v1/sessions/{id}/prune", tag = "Sessions", request_body = PruneRequest,
     responses((status = 200, body = PrunedView, description = "What this request has deleted")))]
 async fn prune_session(

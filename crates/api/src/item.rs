@@ -31,6 +31,9 @@ pub struct ItemRequest {
     #[serde(deserialize_with = "super::bounded::numbers")]
     pub size: Vec<Decimal>,
     /// The item's weight. It is required if the session or a size of its stock has a `max_weight`.
+    ///
+    /// Weights have a grid of their own: the finest that every `max_weight` and `tare` allows, or
+    /// millionths if a bin has no limit.
     pub weight: Option<Decimal>,
     /// Overrides the session's `rotate`.
     pub rotate: Option<Rotate>,
@@ -59,6 +62,8 @@ pub struct ItemRequest {
     pub position: Option<Vec<Decimal>>,
     /// Only in a list: stands for this many equal items, each with a result of its own. In a
     /// session, those after the first have the ids `ID#2`, `ID#3` and so on.
+    ///
+    /// A bad quantity refuses the whole list.
     #[schema(value_type = Option<u32>, minimum = 1, maximum = 10000)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub quantity: Option<Decimal>,

@@ -29,6 +29,8 @@ pub struct Problem {
     pub field: Option<String>,
     /// `detail` split into parts, if it names a field, a time, a duration, a job or an outage.
     /// Joining the `text` of all parts gives `detail`.
+    ///
+    /// A `detail` that had to be shortened has no parts.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub parts: Vec<DetailPart>,
     /// If the code is `no-room` because a deadline cannot be met: the earliest end that is

@@ -4,6 +4,18 @@
 //! legible on light and dark pages, and a page that inlines it may override that grey with `color`.
 //! A picture holds a bounded number of shapes whatever its input, and its caption says what was
 //! left out.
+//!
+//! | What | Limit | Beyond it |
+//! |---|---|---|
+//! | items or jobs drawn one by one | 4 for each pixel of width, at most 3,000; half that in 3D | the smallest are drawn together in grey |
+//! | boxes of a strip | the 80 that start highest, and lower ones that reach up to them | use `first` or `below` to look lower |
+//! | rectangles of a mesh | 10,000 for jobs, and as many for outages | the smallest jobs are drawn together in grey; later outages are left out |
+//! | named hosts | as many as fit in columns that are 1,200 pixels high | the rows have no names |
+//! | height of a schedule | 1,200 pixels | all bars are made lower, and may lose their labels |
+//! | owners in a legend | 20 | not listed |
+//! | outages | 300 | left out |
+//! | items the server reads | the latest 100,000 in view | left out |
+//! | jobs the server reads | the first 65,536 in the time shown | left out |
 
 #![allow(missing_docs, reason = "only the program uses this crate")]
 

@@ -47,6 +47,10 @@ Examples:
   packline pack parts.csv --container 2440x1220 --server http://127.0.0.1:8080 --session kitchen";
 
 /// Place the items of a file, and print where each goes
+///
+/// Items from a pipe are answered as they arrive. In CSV, an id that starts with =, +, - or @ gets
+/// a ' before it, so that a spreadsheet does not run it. So does such a character after a
+/// semicolon, a tab or a line break. JSON lines leave ids as they are.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -65,6 +69,10 @@ pub struct Args {
     #[arg(long, value_name = "FORMAT", default_value = "csv", value_parser = OUTPUT_FORMATS.parser())]
     output: OutputFormat,
     /// Draws each bin into this folder
+    ///
+    /// The first 1,000 bins become bin-0.svg and so on, and a strip strip.svg or roll.svg. Files of
+    /// those names are replaced. A material's name goes in front, as in birch-18-bin-0.svg, with a
+    /// short hash if it is long or has unusual characters.
     #[arg(long, value_name = "DIR", conflicts_with = "server")]
     svg: Option<PathBuf>,
     /// Writes a plan to print, as HTML: the stock to fetch, and each bin with its cuts or its order of loading
@@ -78,6 +86,10 @@ pub struct Args {
     min_offcut: Option<Lengths>,
 
     /// Sends the items to this server; running it again places nothing twice
+    ///
+    /// A row is sent as a retry if the session has an item with its name, size, weight and group.
+    /// Any other row gets an unused id, such as shelf#2, or parts.csv:764x540 if it has no name. An
+    /// item that was removed or pruned is placed again.
     #[arg(long, help_heading = SERVER, value_name = "URL", requires = "session")]
     server: Option<String>,
     /// The session that takes them; with --container or --stock it is created if need be

@@ -36,6 +36,15 @@ Examples:
   packline replay jobs.swf --hosts 16 --per-host 8 --share 32 --preemptible";
 
 /// Play a job log through the mesh scheduler, and print the waits
+///
+/// Each job asks for the longer of its requested time and its run time, and is finished after its
+/// run time. Jobs are put in order of submit time within a window of 250,000. Steps, parts, and
+/// jobs that never ran or have not ended are skipped. Only unreadable lines are reported one by
+/// one, and make the exit code 3.
+///
+/// Waits are seconds from the submit to the last start. The bounded slowdown is max(1, (wait + run)
+/// / max(run, 10 s)). Utilization is the share of the mesh that jobs held, from the first submit to
+/// the last finish. Lost work is the evicted work as a share of the useful work.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -87,6 +96,8 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     /// Draws the schedule into this file
+    ///
+    /// It has the first 100,000 jobs to finish.
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
 }

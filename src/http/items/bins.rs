@@ -36,6 +36,8 @@ async fn get_bin(
 ///
 /// The bin takes no more items. It and its items can still be read, and its items can still be
 /// removed. This needs the algorithm `adaptive`.
+///
+/// A bin of over 100,000 items cannot be closed, nor can a strip.
 #[utoipa::path(post, path = "/v1/sessions/{id}/bins/{n}/close", tag = "Items",
     responses((status = 200, body = BinView, description = "The bin, closed by this request or an earlier one")))]
 async fn close_bin(

@@ -61,6 +61,9 @@ impl Example for ItemBatch<'_> {
 ///
 /// Without `reorder`, the items are placed in order, each exactly as if it were sent alone. In a dry
 /// run, each item allows for the items before it.
+///
+/// Such a batch is no transaction. The session's other requests are served after every 50 ms of it,
+/// and if the server cannot go on at such a point, each remaining entry gets a 503.
 #[utoipa::path(post, path = "/v1/sessions/{id}/items/batch", tag = "Items", request_body = ItemBatch,
     params(DryRun, ("Idempotency-Key" = Option<String>, Header, description = "`KEY/POSITION` serves as a missing `id`")),
     responses((status = 200, body = BatchResults, description = "Each item's answer")))]

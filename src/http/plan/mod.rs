@@ -32,6 +32,9 @@ pub fn routes() -> Routes {
 /// Reads the list as `POST /v1/read` does, and packs each material apart. The answer has the
 /// pictures, a plan to print, the placements and the offcuts, or else a doubt about the list.
 /// Nothing is stored, so the request is safe to repeat, and its work stops if the client disconnects.
+///
+/// The limits are those of `POST /v1/read`, and 60 s of packing. The files count towards the
+/// server's `max_body_bytes` together, and Base64 makes each a third longer.
 #[utoipa::path(post, path = "/v1/plan", tag = "Items", request_body = PlanRequest,
     responses((status = 200, body = PlanView, description = "The packing and its files, or a doubt")))]
 async fn plan(

@@ -37,6 +37,9 @@ struct File(Vec<u8>);
 /// The body is a table, a workbook, JSON, an atlas or a benchmark file, with any `Content-Type`.
 /// Nothing is stored. The answer has the items, up to 10,000 after quantities, or else a doubt with
 /// the queries that settle it.
+///
+/// A file may have 4 MiB of text, 20,000 rows, 128 columns, 256 tables and 8 KiB in a row, and may
+/// take 5 s to read. A workbook may unpack to 16 MiB, and an ods workbook may span 262,144 cells.
 #[utoipa::path(post, path = "/v1/read", tag = "Items", params(ReadQuery),
     request_body(content = inline(File), content_type = "application/octet-stream"),
     responses((status = 200, body = ReadingView, description = "How the file was read, and what it holds")))]

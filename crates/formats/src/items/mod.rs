@@ -3,7 +3,7 @@
 //! [`detect`] tells the formats apart. Each format yields [records](record) of text cells with a
 //! [`layout`], and [`row_parser`] makes an item of each record. So every format has the same column
 //! names, numbers and units. [`unused_columns`] and [`suspect_columns`] stop the reading if a column
-//! may change the answer, and [`trial`] then tries the remedies on the [held](held) start of the file.
+//! may change the answer, and [`trial`] then tries the remedies on the [held] start of the file.
 
 mod atlas;
 mod benchmark;

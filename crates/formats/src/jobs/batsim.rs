@@ -1,4 +1,9 @@
 //! The workloads of the simulator Batsim. Each job names a profile, which says what the job does.
+//!
+//! A workload of up to 256 MiB gives each job's `subtime`, `res` and `walltime`. A job runs for its
+//! profile's `delay`, or for the sum of a sequence of delays, and at most for its walltime. The
+//! time of any other profile depends on the platform, so such a job runs for its walltime, and a
+//! note counts those jobs.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,6 @@
 //! The accounting log of PBS and Torque. Each job that ended has a record of the type `E`.
+//!
+//! A job's processors are its nodes, or its CPUs with `--processors cpus`.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,10 @@
 //! Job logs in the Standard Workload Format of the Parallel Workloads Archive.
+//!
+//! Each line is a job, a comment begins with `;` or `#`, and -1 is unknown. Times may have fractions.
+//!
+//! A job is submitted at field 2, runs for field 4 and requests field 9. It asks for field 8's
+//! processors, or else field 5's, and its user is field 12. A line with 2, 3 or 4 in field 11 is
+//! one part of a job that has its own line, and is skipped.
 
 use packline_api::exact::Decimal;
 

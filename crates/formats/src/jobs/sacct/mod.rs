@@ -1,4 +1,15 @@
 //! The output of Slurm's `sacct`: aligned, or with `|` or another delimiter.
+//!
+//! Aligned output cuts a duration of ten days or more, as in `14-00:00:+`, and the lost digits
+//! count as zeros.
+//!
+//! | gives | columns |
+//! |---|---|
+//! | the submit time | `Submit`, as a date or in seconds |
+//! | the run time | `Elapsed`, `ElapsedRaw`, or `Start` and `End`. Dates have no time zone, so they are an hour out across a change of the clocks |
+//! | the processors | `NNodes`, `AllocNodes`, `ReqNodes`, `AllocTRES` or `ReqTRES`. With `--processors cpus` or none of those: `NCPUS`, `AllocCPUS`, `ReqCPUS` or the TRES |
+//! | the user | `User`, `UID` or `Account` |
+//! | the requested time | `Timelimit` or `TimelimitRaw`; without one, the run time |
 
 mod fields;
 
