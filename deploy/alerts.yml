@@ -1,5 +1,5 @@
 # Alert rules for Prometheus. List this file under `rule_files`, and name the job that scrapes
-# /metrics `packline`. docs/operating.md describes the metrics.
+# /metrics `packline`. Each metric's HELP line describes it.
 #
 # Replicas report the same hosts, jobs and owners, so the rules take the maximum of those. They sum
 # the counters, which are each replica's own.

@@ -1,7 +1,7 @@
 //! Searches much harder for fewer or cheaper bins, if the new bins hold only a few items.
 //!
 //! Every [assortment](super::assortments) that costs less than the best packing so far gets an
-//! attempt to [fit](fit) all the items. Without a stock, an assortment is a number of bins.
+//! attempt to [fit](mod@fit) all the items. Without a stock, an assortment is a number of bins.
 
 mod blocks;
 mod corners;
