@@ -1,5 +1,6 @@
 //! The slow work of one caller or session must not delay other callers and sessions.
 
+use std::collections::HashSet;
 use std::sync::mpsc;
 
 use tokio::sync::mpsc::unbounded_channel;
@@ -93,7 +94,30 @@ async fn small_deltas_pass_large_ones_but_not_those_of_their_own_session() {
             waiting.push((copy.take_delta().unwrap(), tokio::sync::oneshot::channel().0));
         }
     }
-    let mut next =
-        || Vec::from_iter(committer::next_group(&mut waiting).map(|it| it.0.items.len()));
+    let mut next = || {
+        let group = committer::next_group(&mut waiting, &HashSet::new());
+        Vec::from_iter(group.map(|it| it.0.items.len()))
+    };
     assert_eq!([next(), next()], [[3000, 1], [3001, 2]]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn up_to_half_of_the_waiting_sessions_skip_a_group_if_they_were_in_the_last_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let engine = start(folder.path(), LIMITS, &FakeClock::at(0)).await;
+    let (job, mut waiting) = (from_str(r#"{"size": [1], "duration": 1}"#).unwrap(), Vec::new());
+    let mut keys = Vec::new();
+    for id in ["a", "b", "c", "d"] {
+        keys.push(create(&engine, json!({"id": id, "kind": "mesh", "container": [4]})).await);
+        let mut copy = loader::load(&engine.context, id, CallerId::NOBODY, None).await.unwrap();
+        copy.submit(&job, Mode::Apply).unwrap();
+        waiting.push((copy.take_delta().unwrap(), tokio::sync::oneshot::channel().0));
+    }
+    let mut next = |last: &[SessionKey]| {
+        let group = committer::next_group(&mut waiting, &HashSet::from_iter(last.iter().copied()));
+        Vec::from_iter(group.map(|it| it.0.key))
+    };
+    let first = next(&keys[1..]);
+    assert!(first.len() == 2 && first[0] == keys[0], "{first:?}");
+    assert_eq!([next(&keys).len(), next(&keys).len()], [1, 1]);
 }
