@@ -29,6 +29,7 @@ mod value_parsers;
 mod verify;
 
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use packline_remote::Verdict;
@@ -135,8 +136,12 @@ pub fn main() -> ExitCode {
 fn block_on(command: impl Future<Output = Result<(), Failure>>) -> Result<(), Failure> {
     // One core is left to the database, whose commits every answer waits for.
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let runtime =
-        Builder::new_multi_thread().worker_threads(cores.max(2) - 1).enable_all().build()?;
+    let runtime = Builder::new_multi_thread()
+        .worker_threads(cores.max(2) - 1)
+        // What an idle thread has allocated is not used again until the thread runs or exits.
+        .thread_keep_alive(Duration::from_millis(500))
+        .enable_all()
+        .build()?;
     let outcome = runtime.block_on(command);
     runtime.shutdown_background();
     outcome
