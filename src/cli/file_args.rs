@@ -137,6 +137,7 @@ impl FileArgs {
             materials,
             sheet_grain,
             encoding,
+            warns_of_weak_doubts: true,
             ..ReadOptions::default()
         };
         Ok(match purpose {

@@ -13,7 +13,7 @@ use packline_lists::{List, ListError, Rejection};
 use super::Failure;
 use super::console::{Facts, aligned, count, printable};
 
-/// The most of a table that a message shows.
+/// How much of a table a message shows.
 const MAX_COLUMNS_SHOWN: usize = 20;
 const MAX_ROWS_SHOWN: usize = 5;
 const MAX_CELL_CHARACTERS: usize = 20;
@@ -66,9 +66,18 @@ pub fn read_failure(file: &str, error: ReadError, purpose: Purpose) -> Failure {
 /// Describes a bad row in one line.
 pub fn describe_problem(problem: &Problem, purpose: Purpose) -> String {
     let Problem::Doubt(question) = problem else { return problem.to_string() };
-    let flags = question.offers.iter().map(|offer| format!("give {}", offer_flags(offer, purpose)));
-    let ways_out: Vec<_> = question.doubt.advice().into_iter().chain(flags).collect();
-    format!("{problem}{}{}", if ways_out.is_empty() { "" } else { ": " }, ways_out.join(", or "))
+    with_remedies(&problem.to_string(), question.doubt.advice(), &question.offers, purpose)
+}
+
+fn with_remedies(
+    cause: &str,
+    advice: Option<String>,
+    offers: &[Offer],
+    purpose: Purpose,
+) -> String {
+    let flags = offers.iter().map(|offer| format!("give {}", offer_flags(offer, purpose)));
+    let remedies: Vec<_> = advice.into_iter().chain(flags).collect();
+    format!("{cause}{}{}", if remedies.is_empty() { "" } else { ": " }, remedies.join(", or "))
 }
 
 pub fn describe_rejection(rejection: &Rejection) -> String {
@@ -161,9 +170,15 @@ fn quote_for_shell(value: &str) -> String {
 
 /// Says how the list was read, for the summary.
 pub fn reading_facts(list: &List) -> Facts {
-    let mut facts: Vec<_> = list.reader.notes().iter().map(describe_note).collect();
-    facts
-        .extend(list.supply.stock_columns.iter().map(|note| ("stock file", describe_note(note).1)));
+    let notes = list.reader.notes();
+    let mut facts: Vec<_> = notes.iter().map(|note| describe_note(note, Purpose::Items)).collect();
+    for note in &list.supply.stock_notes {
+        let (label, text) = describe_note(note, Purpose::Stock);
+        facts.push(match note {
+            Note::Warning { .. } => (label, format!("stock file: {text}")),
+            _ => ("stock file", text),
+        });
+    }
     if list.shows_inches() {
         facts.push(("unit", "inches, for the bins too".to_owned()));
     }
@@ -174,7 +189,7 @@ pub fn reading_facts(list: &List) -> Facts {
     facts
 }
 
-fn describe_note(note: &Note) -> (&'static str, String) {
+fn describe_note(note: &Note, purpose: Purpose) -> (&'static str, String) {
     match note {
         Note::Columns { used, unused } => {
             let describe = |(role, column): &(Role, Column)| match role {
@@ -215,6 +230,7 @@ fn describe_note(note: &Note) -> (&'static str, String) {
             };
             ("left out", count(*rows, "row") + reason)
         }
+        Note::Warning { doubt, offers } => ("warning", with_remedies(doubt, None, offers, purpose)),
     }
 }
 

@@ -176,20 +176,35 @@ fn each_kind_of_stock_gives_its_right_carton() {
 fn an_unused_column_of_a_stock_is_settled_without_touching_the_items() {
     let line = "pack tests/lists/carton-weight.csv --stock - --output jsonl";
     let stock = "l,w,h,weight\n400,300,200,7";
-    let stopped = run(line, stock, 3);
+    let warned = run(line, stock, 0);
     assert_eq!(
-        stopped.offers(),
+        warned.says("warning      stock file: line 2").offers(),
         [
             "--stock-columns max-weight=weight",
             "--stock-columns tare=weight",
             "--stock-ignore-column weight"
         ]
     );
-    run(&format!("{line} {}", stopped.offers()[0]), stock, 0).says("bins used    3");
+    run(&format!("{line} {}", warned.offers()[0]), stock, 0).says("bins used    3");
     assert_eq!(
-        run(&format!("{line} {}", stopped.offers()[2]), stock, 0).json_lines()[0]["weight"],
+        run(&format!("{line} {}", warned.offers()[2]), stock, 0).json_lines()[0]["weight"],
         6
     );
+}
+
+#[test]
+fn a_weak_doubt_is_a_warning_with_flags_that_settle_it() {
+    let (line, file) = ("pack - --container 16x64", "x,y,os\n4,16,linux\n8,32,bsd\n2,8,linux");
+    let warned = run(line, file, 0);
+    warned.says("warning      line 3: \"os\" is \"bsd\"").says("bins used    1");
+    assert_eq!(warned.offers(), ["--columns material=os", "--ignore-column os"]);
+    for (offer, bins) in warned.offers().iter().zip(["bins used    2", "bins used    1"]) {
+        let settled = run(&format!("{line} {offer}"), file, 0);
+        assert!(!settled.says(bins).err.contains("warning"), "{}", settled.err);
+    }
+    run("pack tests/lists/markdown-rule.md --stock -", "l,w,max weight\n900,900,20", 0)
+        .says("\"max weight\" is not applied")
+        .says("1 placed");
 }
 
 #[test]

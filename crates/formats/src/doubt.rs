@@ -43,7 +43,10 @@ pub enum Doubt {
     /// An unused column is close to a side in every row, as a size before trimming is.
     #[error("{cell}, which may be the size to use in place of {side}")]
     MayBeTheSize { cell: Cell, side: Column, other: Vec<ColumnChoice>, as_read: Vec<ColumnChoice> },
-    #[error("{cell}, and the stock would be read without it")]
+    /// A column of inches follows a side that has no unit.
+    #[error("{cell}, which may be the inches of a {side} in feet")]
+    MayBeInches { cell: Cell, side: Column, as_feet_and_inches: Vec<ColumnChoice> },
+    #[error("{cell}, which may be a price, a count or a limit of the stock")]
     UnusedStockColumn { cell: Cell, likely_roles: Vec<Role> },
     /// A cell in an optional column has a value other than the `expected` ones.
     #[error("{cell}")]
@@ -162,6 +165,7 @@ impl Doubt {
             | Self::BadRuleCell { cell, .. }
             | Self::WrongDecimalMark(cell)
             | Self::MayBeTheSize { cell, .. }
+            | Self::MayBeInches { cell, .. }
             | Self::UnusedStockColumn { cell, .. }
             | Self::AmbiguousNumber { cell, .. } => vec![cell.column.position],
             Self::MixedUnits { column, .. }
@@ -225,6 +229,9 @@ impl Doubt {
             | Self::BadRuleCell { cell, .. } => vec![ignore(cell)],
             Self::MayBeTheSize { other, as_read, .. } => {
                 vec![Remedy::Columns(other.clone()), Remedy::Columns(as_read.clone())]
+            }
+            Self::MayBeInches { cell, as_feet_and_inches, .. } => {
+                vec![Remedy::Columns(as_feet_and_inches.clone()), ignore(cell)]
             }
             Self::UnusedStockColumn { cell, likely_roles } => {
                 likely_roles.iter().map(|&role| use_as(role, cell)).chain([ignore(cell)]).collect()

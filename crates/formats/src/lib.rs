@@ -4,7 +4,7 @@
 //! people really save files, and reports a row that it cannot read with its line. If a file is
 //! ambiguous, the reader stops with a [`Doubt`]. It first tries each remedy on the file, and
 //! the error holds an [`Offer`] for each that gives a sound list. The caller shows the offers as
-//! flags, or as choices on a page.
+//! flags, or as choices on a page. A caller may take the weak doubts as warnings instead.
 
 #![allow(missing_docs, reason = "only the program uses this crate")]
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 /// Says which limit a file has passed.
 pub struct PastLimit(pub String);
 
-/// By default, text of any length is read as a stream. A server reads files within less.
+/// By default, text of any length is read as a stream. A server sets lower limits.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     /// The most text in a file once it is unpacked, or in the cells of a workbook.
@@ -34,7 +34,7 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// The limits for a stranger's file. They bound the memory, and the work for one row. `time`
+    /// The limits for an untrusted file. They bound the memory, and the work for one row. `time`
     /// bounds the rest of the work, and starts now.
     pub fn for_a_server(time: Duration) -> Self {
         Self {

@@ -5,6 +5,7 @@ use std::fmt;
 use packline_api::exact::Decimal;
 
 use crate::columns::{Column, Role};
+use crate::remedy::Offer;
 
 /// One fact about how a list was read.
 #[derive(Clone, Debug)]
@@ -22,7 +23,7 @@ pub enum Note {
         first_line: u64,
         last_line: u64,
     },
-    /// So many lines below the first header were skipped as captions, prose or other tables.
+    /// The number of lines below the first header that were skipped as captions, prose or other tables.
     OtherLines(u64),
     /// This line was the first that is not UTF-8, and such text was read as Windows-1252.
     Windows1252 {
@@ -31,6 +32,11 @@ pub enum Note {
     LeftOut {
         reason: LeftOutReason,
         rows: u64,
+    },
+    /// The file was read in spite of a weak doubt, which each offer settles.
+    Warning {
+        doubt: String,
+        offers: Vec<Offer>,
     },
 }
 

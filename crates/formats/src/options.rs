@@ -27,6 +27,9 @@ pub struct ReadOptions {
     pub expected_unit: Option<Unit>,
     /// The same for weights and `weight_unit`.
     pub expected_weight_unit: Option<Unit>,
+    /// Whether a weak doubt is only a [warning](crate::Note::Warning). It suits a caller that cannot
+    /// ask its user, such as a command in a script.
+    pub warns_of_weak_doubts: bool,
 
     pub format: Option<ListFormat>,
     pub encoding: Option<&'static Encoding>,

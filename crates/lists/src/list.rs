@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use packline_formats::{
-    DetectedFile, Grouping, InputKind, ItemReader, OutputColumns, ReadOptions, Unit,
+    DetectedFile, Grouping, InputKind, ItemReader, Note, OutputColumns, ReadOptions, Unit,
 };
 
 use crate::error::ListError;
@@ -35,7 +35,13 @@ impl List {
         let reader =
             ItemReader::open(file, supply.read_options(user_options)).map_err(read_error)?;
         if let Some(column) = supply.weight_limit_column().filter(|_| reader.lacks_weights()) {
-            return Err(ListError::NoWeights(column.clone()));
+            // Lists of flat parts and bars seldom have weights, whatever their stock says.
+            if supply.axes() == 3 || !options.warns_of_weak_doubts {
+                return Err(ListError::NoWeights(column.clone()));
+            }
+            let doubt = format!("{column} is not applied, because the items have no weights");
+            supply.stock_notes.push(Note::Warning { doubt, offers: Vec::new() });
+            supply.remove_weight_limits();
         }
         let names_materials =
             reader.materials().len() > 1 || options.materials == Some(Grouping::Apart);

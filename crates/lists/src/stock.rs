@@ -59,7 +59,7 @@ pub struct StockFile {
     pub(crate) unit: Option<Unit>,
     pub(crate) weight_unit: Option<Unit>,
     /// What each column of the file gives.
-    pub(crate) columns: Option<Note>,
+    pub(crate) notes: Vec<Note>,
     pub(crate) has_inch_notation: bool,
 }
 
@@ -95,7 +95,8 @@ impl StockFile {
         let mut reader = file.open(match offcut_axes {
             // Options such as the sheet and the columns are meant for the user's own files.
             Some(axes) => {
-                let ReadOptions { purpose, limits, unit, materials, .. } = *options;
+                let ReadOptions { purpose, limits, unit, materials, warns_of_weak_doubts, .. } =
+                    *options;
                 let decimal = Some(DecimalMark::Point);
                 ReadOptions {
                     axes,
@@ -103,6 +104,7 @@ impl StockFile {
                     limits,
                     unit,
                     materials,
+                    warns_of_weak_doubts,
                     decimal,
                     ..ReadOptions::default()
                 }
@@ -121,11 +123,13 @@ impl StockFile {
                 sizes.push(StockSize { request: *request, material });
             }
         }
+        let is_about_columns =
+            |note: &Note| matches!(note, Note::Columns { .. } | Note::Warning { .. });
         Ok(Self {
             sizes,
             unit: reader.unit(),
             weight_unit: reader.weight_unit(),
-            columns: reader.notes().into_iter().find(|note| matches!(note, Note::Columns { .. })),
+            notes: reader.notes().into_iter().filter(is_about_columns).collect(),
             has_inch_notation: reader.has_inch_notation(),
         })
     }

@@ -36,8 +36,8 @@ pub struct Supply {
     fallback_unit: Option<Unit>,
     /// The unit of the weights in a file of stock.
     weight_unit: Option<Unit>,
-    /// What the columns of each file of stock give.
-    pub stock_columns: Vec<Note>,
+    /// What the columns of each file of stock give, and the warnings about them.
+    pub stock_notes: Vec<Note>,
     pub(crate) has_inch_notation: bool,
     /// Whether the settings belong to an existing session, which the user cannot change.
     is_from_existing_session: bool,
@@ -78,7 +78,7 @@ impl Supply {
                     supply.weight_unit = supply.weight_unit.or(file.weight_unit);
                     supply.has_inch_notation |= file.has_inch_notation;
                     supply.stock.extend(file.sizes);
-                    supply.stock_columns.extend(file.columns);
+                    supply.stock_notes.extend(file.notes);
                 }
             }
         }
@@ -131,7 +131,11 @@ impl Supply {
     /// The column of a file of stock that limits the weight of some size.
     pub(crate) fn weight_limit_column(&self) -> Option<&Column> {
         self.stock.iter().find(|size| size.request.max_weight.is_some())?;
-        self.stock_columns.iter().find_map(|note| note.column_with(Role::MaxWeight))
+        self.stock_notes.iter().find_map(|note| note.column_with(Role::MaxWeight))
+    }
+
+    pub(crate) fn remove_weight_limits(&mut self) {
+        self.stock.iter_mut().for_each(|size| size.request.max_weight = None);
     }
 
     pub fn has_stock(&self) -> bool {

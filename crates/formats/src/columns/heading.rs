@@ -19,7 +19,7 @@ pub enum SizeStage {
     Inner,
     Outer,
     Plain,
-    /// The finished size, or one with some other word beside its name.
+    /// The finished size, a size with some other word beside its name, or a size called `W x H`.
     Other,
 }
 
@@ -87,7 +87,8 @@ impl Heading {
         let remark_has = |marks: Words| remark.iter().any(|word| marks.contains(word));
         let stage_in_remark =
             STAGES.into_iter().find_map(|(marks, stage)| remark_has(marks).then_some(stage));
-        let stage = stage_in_remark.or(stage).unwrap_or(SizeStage::Plain);
+        let default_stage = if is_only_sides { SizeStage::Other } else { SizeStage::Plain };
+        let stage = stage_in_remark.or(stage).unwrap_or(default_stage);
         // The T of `Thickness (T)` is not tonnes.
         unit.take_if(|unit| unit.is_weight() && role.is_some_and(Role::is_side));
         let (label, key) = (quoted(text), text.to_owned());
@@ -153,6 +154,11 @@ impl Heading {
         self.words.first().is_some_and(|word| NUMBER.contains(word))
             && self.words.get(1).is_none_or(|word| word == "of" || word == "per")
             && !self.has_any_word(ABOUT_SOMETHING_ELSE)
+    }
+
+    /// Whether the name is only this unit, as `Inches` is.
+    pub fn is_only_unit(&self, unit: Unit) -> bool {
+        matches!(&self.words[..], [word] if Unit::named(word) == Some(unit))
     }
 
     pub fn has_any_word(&self, words: Words) -> bool {

@@ -71,7 +71,7 @@ impl Role {
         self <= Self::Size
     }
 
-    /// Whether only a bin has it.
+    /// Whether only a column of a stock can have this role.
     pub fn is_of_a_bin(self) -> bool {
         self >= Self::MaxWeight
     }

@@ -139,7 +139,7 @@ pub const ABOUT_COST: Words = Words(
 /// Words that mark the size that is cut.
 pub const RAW: Words =
     Words("raw rough cutting cut sawn oversize blank roh zuschnitt dedebit debit brute brut");
-/// Words that mark the room in a box, and the room that it takes.
+/// Words that mark a box's inner sizes, and its outer sizes.
 pub const INNER: Words = Words("inner inside internal interior innen interieure");
 pub const OUTER: Words = Words("outer outside external exterior aussen außen exterieure");
 /// Words that mark the size that is left after trimming and edging.
@@ -167,9 +167,9 @@ pub const HARMLESS: Words = Words(
      offset pivot rotated trimmed angle version rev revision stock color colour",
 );
 
-/// A column with one of these words in its name may sort the rows into a few kinds, and those are
+/// A column with one of these words in its name may put the rows into a few categories that are
 /// not materials.
-pub const SORTS_ROWS: Words = Words(
+pub const ROW_CATEGORIES: Words = Words(
     "type kind location place area where unit units uom module status state side face axis direction \
      orientation shape purpose use usage function role step stage phase operation machining process \
      joint joinery cut cuts end ends miter mitre bevel tool method component part parts piece item \
@@ -184,22 +184,29 @@ pub const SORTS_ROWS: Words = Words(
 pub const NUMBER: Words = Words("no nr num number total");
 /// Words that say little by themselves. `Glass type` is about glass, and `Room code` about rooms.
 pub const VAGUE: Words = Words("type kind code name id ref class category size");
-/// The names of what parts are cut from.
+/// The names of what parts are cut from. Many also name parts, drawings or inventory.
 pub const STOCK: Words = Words(
     "stock board sheet lumber timber plywood glass fabric paper alloy bar rebar rod pipe tube extrusion",
 );
+/// The names of [`STOCK`] that can only mean a material.
+pub const RAW_MATERIALS: Words = Words("lumber timber plywood glass fabric alloy");
 /// The names of the columns that say what is on each edge of a part.
 pub const EDGES: Words =
     Words("top bottom left right front back rear l1 l2 w1 w2 b1 b2 e1 e2 e3 e4");
 /// Words in a cell that name something to cut parts from.
-pub const CUT_FROM: Words = Words(
+pub const MATERIAL_WORDS: Words = Words(
     "ply plywood mdf mfc hdf osb chipboard hardboard melamine oak pine birch beech maple walnut steel \
      aluminium aluminum acrylic",
 );
+/// The words of [`MATERIAL_WORDS`] that are not also trees, colours or the materials of fittings.
+pub const BOARDS: Words = Words("ply plywood mdf mfc hdf osb chipboard hardboard melamine");
+/// Words in a cell that describe the surface of a board.
+pub const SURFACES: Words =
+    Words("white black grey gray cream gloss matt matte satin veneer veneered laminate primed");
 /// Words in a cell that name a shape of bar. A number follows, as in `IPE 200`.
 pub const PROFILES: Words = Words("ipe ipn hea heb hem upn upe unp ub uc pfc shs rhs chs hss");
 /// A column of a stock with one of these words in its name labels a size, or follows from it.
-pub const LABELS_STOCK: Words = Words(
+pub const STOCK_LABELS: Words = Words(
     "id uuid code ref sku barcode ean no nr number pos index line row serial date year volume vol area \
      m2 m3 sqft note notes comment comments description location rack shelf aisle",
 );

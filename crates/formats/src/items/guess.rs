@@ -45,7 +45,7 @@ pub fn unclear_header(
 }
 
 /// The headings with only the last of each side that is named twice, as in `Product L` and
-/// `Package L`. Returns `None` if there is none, or if the columns are two tables side by side.
+/// `Package L`. Returns `None` if no side is named twice, or if the columns are two tables side by side.
 fn without_first_of_duplicates(headings: &[Heading]) -> Option<Vec<Heading>> {
     let mut headings = headings.to_vec();
     let mut has_duplicates = false;
@@ -141,6 +141,11 @@ impl NumericColumn {
         })
     }
 
+    /// Whether the numbers are as small as quantities usually are.
+    pub fn is_likely_count(&self) -> bool {
+        self.may_be_count && self.mean < 6.0
+    }
+
     /// Whether the numbers are so much smaller than the other column's that they may count things.
     pub fn is_count_beside(&self, other: &Self) -> bool {
         self.may_be_count && self.mean < 13.0 && 20.0 * self.mean < other.mean
@@ -164,8 +169,8 @@ pub fn count_sides(rows: &[Vec<String>]) -> usize {
     means.iter().filter(|&&mean| 8.0 * mean >= longest).count().clamp(1, 3)
 }
 
-/// The likeliest roles, then the same with one or none of the columns that may be a material, and then
-/// the likeliest with another column as the quantity. There are none if no columns can be the sides.
+/// Returns the likeliest roles, then those roles with fewer columns as the material, and then with
+/// another column as the quantity. There are no guesses if no columns can be the sides.
 fn guesses(headings: &[Heading], rows: &[Vec<String>], options: &ReadOptions) -> Vec<Guess> {
     let Some(Sides { sides: mut plain, spare, mut unknown }) = Sides::find(headings, rows, options)
     else {
@@ -199,7 +204,7 @@ fn guesses(headings: &[Heading], rows: &[Vec<String>], options: &ReadOptions) ->
             .map(|column| (Role::Weight, column)),
     );
 
-    // A stock's numbers are as likely to be prices, so each is asked about in its turn.
+    // A stock's numbers are as likely to be prices, so each such column gets a doubt of its own.
     unknown.retain(|column| column.may_be_count && options.purpose == Purpose::Items);
     unknown.retain(|column| !headings[column.position].mentions_a_side());
     unknown.sort_by(|a, b| a.mean.total_cmp(&b.mean));
@@ -249,7 +254,7 @@ fn guesses(headings: &[Heading], rows: &[Vec<String>], options: &ReadOptions) ->
 /// The guess at the sides, and the columns of numbers that it leaves.
 struct Sides {
     sides: Guess,
-    /// The columns with the name of a side that are more than the packing has axes.
+    /// The columns with the name of a side that are left over when each axis has a side.
     spare: Vec<usize>,
     unknown: Vec<NumericColumn>,
 }
@@ -284,7 +289,8 @@ impl Sides {
         {
             return Some(Self { sides: vec![(Role::Size, column)], spare: Vec::new(), unknown });
         }
-        if sides.len() == 3 && options.axes < 3 && !are_ordered_alike(&sides, rows, options.axes) {
+        if sides.len() == 3 && options.axes < 3 && !has_consistent_order(&sides, rows, options.axes)
+        {
             let sides = sides.iter().map(|column| (Role::Size, column.position)).collect();
             return Some(Self { sides, spare: Vec::new(), unknown });
         }
@@ -324,7 +330,7 @@ impl Sides {
 
 /// Whether some columns have the longest sides in every row. In a list of bounding boxes from a CAD
 /// program, the thickness is in another column for each way that a part lies.
-fn are_ordered_alike(sides: &[NumericColumn], rows: &[Vec<String>], axes: usize) -> bool {
+fn has_consistent_order(sides: &[NumericColumn], rows: &[Vec<String>], axes: usize) -> bool {
     let value = |row: &[String], side: &NumericColumn| {
         Some(WrittenNumber::new(row.get(side.position)?)?.any_value()?.to_float())
     };

@@ -63,7 +63,7 @@ impl HeldFile {
 
     pub(super) fn kind(&self, options: &ReadOptions) -> Result<Kind, ReadError> {
         let mut held = self.0.borrow_mut();
-        if let Some(workbook) = held.workbook.as_ref().filter(|book| book.serves(options)) {
+        if let Some(workbook) = held.workbook.as_ref().filter(|book| book.has_all_for(options)) {
             return Ok(Kind::Workbook(workbook.clone()));
         }
         let bytes = Cursor::new(held.bytes.clone());

@@ -160,7 +160,7 @@ impl JsonItems {
         let (line, mut in_string, mut escaped) = (text.line(), false, false);
         while let Some(c) = text.peek()? {
             let at_top_level = self.enclosure == Enclosure::TopLevel;
-            // In JSON Lines, a line that was cut short must not swallow the next line.
+            // In JSON Lines, a line that was cut short must not be joined to the next line.
             let starts_next_item = at_top_level && value.ends_with('\n') && value.starts_with(c);
             let ends_scalar = depth == 0
                 && !in_string

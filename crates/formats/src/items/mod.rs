@@ -2,14 +2,16 @@
 //!
 //! [`detect`] tells the formats apart. Each format yields [records](record) of text cells with a
 //! [`layout`], and [`row_parser`] makes an item of each record. So every format has the same column
-//! names, numbers and units. [`unused_columns`] and [`suspect_columns`] stop the reading if a column
-//! may change the answer, and [`trial`] then tries the remedies on the [held] start of the file.
+//! names, numbers and units. [`unused_columns`] and [`suspect_columns`] raise a doubt if a column
+//! may change the answer, which stops the reading or is a warning, as [`finding`] decides. [`trial`]
+//! then tries the remedies on the [held] start of the file.
 
 mod atlas;
 mod benchmark;
 mod decimal_marks;
 mod detect;
 mod detected_file;
+mod finding;
 mod fixed_format;
 mod guess;
 mod held;
@@ -42,7 +44,9 @@ use self::row_parser::RowParser;
 use self::source::Source;
 use self::suspect_columns::SuspectChecker;
 use self::trial::Trials;
-use crate::{LeftOutReason, Note, Problem, Purpose, ReadError, ReadOptions, Role, Unit};
+use crate::{
+    Doubt, LeftOutReason, Note, Problem, Purpose, Question, ReadError, ReadOptions, Role, Unit,
+};
 pub use detected_file::DetectedFile;
 pub use held::HeldFile;
 pub use material::Material;
@@ -72,6 +76,8 @@ pub struct ItemReader {
     suspects: SuspectChecker,
     /// Is `None` in a reader that is itself a trial.
     trials: Option<Trials>,
+    /// The weak doubts, in spite of which the file is read.
+    warnings: Vec<ReadError>,
     /// The rows that were read ahead at the start, once they are parsed.
     ready: VecDeque<Result<Row, ReadError>>,
     /// The rows that were read ahead at the start, until they are parsed.
@@ -90,18 +96,20 @@ impl ItemReader {
         let source = file.kind.into_source(&options);
         let reader = source.and_then(|source| Self::from_source(source, options.clone()));
         file.held.stop_recording();
-        let mut trials = Trials::new(file.held);
-        match reader {
-            Ok(reader) => Ok(Self { trials: Some(trials), ..reader }),
-            Err(error) => Err(trials.complete(error, &options)),
+        let mut trials = Trials::new(file.held.clone());
+        let mut reader = reader.map_err(|error| trials.complete(error, &options))?;
+        for warning in &mut reader.warnings {
+            trials.add_offers(warning, &options);
         }
+        Ok(Self { trials: Some(Trials::new(file.held)), ..reader })
     }
 
     /// Reads and parses the first rows, so that a doubt about them stops the reading before any row
     /// is returned.
-    fn from_source(source: Source, options: ReadOptions) -> Result<Self, ReadError> {
+    fn from_source(mut source: Source, options: ReadOptions) -> Result<Self, ReadError> {
         let mut reader = Self {
             parser: RowParser::new(&options, source.assumes_decimal_point()),
+            warnings: source.take_warnings(),
             options,
             source,
             materials: Materials::default(),
@@ -163,7 +171,7 @@ impl ItemReader {
 
     /// Finds the materials and the doubts of the first rows, before anything is placed.
     fn check_first_rows(&mut self) -> Result<(), ReadError> {
-        let Self { options, parser, materials, suspects, .. } = self;
+        let Self { options, parser, materials, suspects, warnings, .. } = self;
         let is_item = |record: &&Record| {
             record.has_numeric_side(options.axes)
                 && matches!(parser.rules.left_out_reason(record), Ok(None))
@@ -176,10 +184,11 @@ impl ItemReader {
         if self.source.is_table() || options.purpose == Purpose::Stock {
             for table in records.chunk_by(|a, b| Rc::ptr_eq(&a.layout, &b.layout)) {
                 options.limits.check_time()?;
-                unused_columns::check(table, self.source.has_header(), options)?;
+                let mut findings = unused_columns::check(table, self.source.has_header(), options);
                 if self.source.is_table() {
-                    suspect_columns::check_empty_materials(table, options)?;
+                    findings.extend(suspect_columns::check_empty_materials(table, options));
                 }
+                findings.into_iter().try_for_each(|finding| finding.raise(warnings, options))?;
             }
         }
         for record in records {
@@ -284,7 +293,17 @@ impl ItemReader {
         let layout = self.first_layout.as_ref().filter(|_| self.source.has_user_columns());
         let columns = layout.map(|layout| layout.note(self.options.axes));
         let left_out = self.left_out.iter().map(|(&reason, &rows)| Note::LeftOut { reason, rows });
-        columns.into_iter().chain(self.source.notes()).chain(left_out).collect()
+        let warnings = self.warnings.iter().filter_map(|warning| {
+            let Question { doubt, offers, .. } = warning.question()?;
+            let outcome = match doubt {
+                Doubt::UnclearHeader { .. } | Doubt::NoHeader { .. } => {
+                    ", so the numbers were taken for the sides in their order"
+                }
+                _ => "",
+            };
+            Some(Note::Warning { doubt: format!("{warning}{outcome}"), offers: offers.clone() })
+        });
+        columns.into_iter().chain(self.source.notes()).chain(left_out).chain(warnings).collect()
     }
 }
 

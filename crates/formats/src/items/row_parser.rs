@@ -62,7 +62,7 @@ impl RowParser {
         }
     }
 
-    /// Returns now any fatal error that this row's rule columns would cause later, so that the
+    /// Returns any fatal error that this row's rule columns would cause later, so that the
     /// error is reported before anything is placed.
     pub fn check_rules(&mut self, record: &Record, options: &ReadOptions) -> Result<(), ReadError> {
         let mut checked = self.rules.apply_rotation(

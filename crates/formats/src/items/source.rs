@@ -51,6 +51,14 @@ impl Source {
         Preview { columns, rows, ..Preview::default() }
     }
 
+    /// Takes the weak doubts that arose while the tables were found.
+    pub fn take_warnings(&mut self) -> Vec<ReadError> {
+        match &mut self.records {
+            Records::Tables(tables) => std::mem::take(&mut tables.warnings),
+            _ => Vec::new(),
+        }
+    }
+
     fn table(&self) -> Option<&Tables> {
         if let Records::Tables(tables) = &self.records { Some(tables) } else { None }
     }

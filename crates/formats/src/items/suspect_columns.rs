@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use packline_api::exact::Decimal;
 
+use super::finding::Finding;
 use super::guess;
 use super::layout::Suspicion;
 use super::record::Record;
@@ -72,25 +73,28 @@ impl SuspectChecker {
     }
 }
 
-/// Stops if each material is named only in the first of its rows, as it is in the CSV of a sheet with
-/// merged cells. `records` have one layout, and must not be empty.
-pub fn check_empty_materials(records: &[&Record], options: &ReadOptions) -> Result<(), ReadError> {
+/// Finds that each material is named only in the first of its rows, as it is in the CSV of a sheet
+/// with merged cells. `records` have one layout, and must not be empty.
+pub fn check_empty_materials(records: &[&Record], options: &ReadOptions) -> Option<Finding> {
     let layout = &records[0].layout;
     let (&[column], None, Purpose::Items) =
         (&layout.material[..], options.materials, options.purpose)
     else {
-        return Ok(());
+        return None;
     };
-    let is_empty = |record: &&&Record| means_as_above(record.cell(column));
-    let Some(empty) = records.iter().find(is_empty).filter(|_| !is_empty(&&records[0])) else {
-        return Ok(());
-    };
+    let is_empty = |record: &Record| means_as_above(record.cell(column));
+    let empty = records.iter().find(|record| is_empty(record)).filter(|_| !is_empty(records[0]))?;
     let named = records.iter().filter(|record| !is_empty(record));
     let named: Vec<_> = named.map(|record| record.cell(column)).collect();
     if named.windows(2).any(|pair| pair[0] == pair[1]) {
-        return Ok(());
+        return None;
     }
-    Err(empty.fatal_error(Doubt::MayBeAsAbove(layout.column(column))))
+    Some(Finding {
+        error: empty.fatal_error(Doubt::MayBeAsAbove(layout.column(column))),
+        // A list may also name only its exceptions, and leave the usual material out. A ditto mark
+        // is not ambiguous.
+        is_strong: !empty.cell(column).is_empty(),
+    })
 }
 
 pub fn number(cell: &str) -> Option<Decimal> {

@@ -37,10 +37,22 @@ impl Trials {
 
     /// If the error is a doubt, adds its offers. If it stops the reading, also adds the preview.
     pub fn complete(&mut self, mut error: ReadError, options: &ReadOptions) -> ReadError {
-        let (question, bad_line) = match &mut error {
+        self.add_offers(&mut error, options);
+        if let ReadError::Fatal { problem: Problem::Doubt(question), .. } = &mut error {
+            question.preview = self.file.preview(options);
+            // Where no reading follows from the options, the likeliest guess is shown.
+            if let Some(offer) = question.offers.first().filter(|_| !question.preview.has_roles()) {
+                question.preview = self.file.preview(&offer.applied_to(options));
+            }
+        }
+        error
+    }
+
+    pub fn add_offers(&mut self, error: &mut ReadError, options: &ReadOptions) {
+        let (question, bad_line) = match error {
             ReadError::Row { line, problem: Problem::Doubt(question) } => (question, Some(*line)),
             ReadError::Fatal { problem: Problem::Doubt(question), .. } => (question, None),
-            _ => return error,
+            _ => return,
         };
         let remedies = question.doubt.remedies();
         if let Some((_, offers)) = self.known.iter().find(|(known, _)| *known == remedies) {
@@ -50,14 +62,6 @@ impl Trials {
             question.offers = self.search(&attempt, &remedies, MAX_OFFERS);
             self.known.push((remedies, question.offers.clone()));
         }
-        if bad_line.is_none() {
-            question.preview = self.file.preview(options);
-            // Where no reading follows from the options, the likeliest guess is shown.
-            if let Some(offer) = question.offers.first().filter(|_| !question.preview.has_roles()) {
-                question.preview = self.file.preview(&offer.applied_to(options));
-            }
-        }
-        error
     }
 
     fn search(&mut self, earlier: &Attempt, remedies: &[Remedy], most: usize) -> Vec<Offer> {
@@ -135,11 +139,11 @@ fn may_fit(size: &[Decimal], options: &ReadOptions) -> bool {
         sides
     };
     let size = sorted(size);
-    let holds_it = |bin: &Vec<Decimal>| {
+    let has_room = |bin: &Vec<Decimal>| {
         bin.len() != size.len() || sorted(bin).iter().zip(&size).all(|(room, side)| side <= room)
     };
     size.iter().all(|&side| side > 0.0)
-        && (options.bin_sizes.is_empty() || options.bin_sizes.iter().any(holds_it))
+        && (options.bin_sizes.is_empty() || options.bin_sizes.iter().any(has_room))
 }
 
 fn describe(rows: &[Row], bad_rows: usize, materials: usize, purpose: Purpose) -> String {

@@ -45,34 +45,50 @@ struct Profile {
     delay: Option<Decimal>,
     seq: Option<Vec<String>>,
     #[serde(alias = "nb")]
-    repeat: Option<u64>,
+    repeat: Option<Decimal>,
 }
 
 struct Profiles<'a> {
     texts: HashMap<String, &'a RawValue>,
-    run_times: HashMap<String, Option<Millis>>,
+    run_times: HashMap<String, Result<Option<Millis>, String>>,
 }
 
 impl Profiles<'_> {
     /// Returns `None` unless the profile is a delay or a sequence of delays, since only those take
-    /// the same time on every platform.
-    fn run_time(&mut self, name: &str, depth: usize) -> Option<Millis> {
-        if let Some(&known) = self.run_times.get(name) {
-            return known;
+    /// the same time on every platform. Fails if the profile, or a part of its sequence, is missing.
+    fn run_time(&mut self, name: &str, depth: usize) -> Result<Option<Millis>, String> {
+        if let Some(known) = self.run_times.get(name) {
+            return known.clone();
         }
-        let text = self.texts.get(name).filter(|_| depth < MAX_DEPTH)?;
+        let text =
+            self.texts.get(name).ok_or_else(|| format!("there is no profile {}", quoted(name)))?;
+        if depth == MAX_DEPTH {
+            return Ok(None);
+        }
         let run_time = match serde_json::from_str(text.get()).ok() {
-            Some(Profile { delay: Some(delay), .. }) => to_millis(delay),
-            Some(Profile { seq: Some(parts), repeat, .. }) => parts
-                .iter()
-                .try_fold(0, |sum: Millis, part| {
-                    Some(sum.saturating_add(self.run_time(part, depth + 1)?))
-                })
-                .map(|once| once.saturating_mul(repeat.unwrap_or(1))),
-            _ => None,
+            Some(Profile { delay: Some(delay), .. }) => Ok(to_millis(delay)),
+            Some(Profile { seq: Some(parts), repeat, .. }) => {
+                let repeat = repeat.map_or(Some(1), Decimal::whole);
+                let once = self.sum_of_run_times(&parts, depth + 1);
+                once.map(|once| Some(once?.saturating_mul(repeat?)))
+            }
+            _ => Ok(None),
         };
-        self.run_times.insert(name.to_owned(), run_time);
+        self.run_times.insert(name.to_owned(), run_time.clone());
         run_time
+    }
+
+    fn sum_of_run_times(
+        &mut self,
+        names: &[String],
+        depth: usize,
+    ) -> Result<Option<Millis>, String> {
+        let mut sum: Millis = 0;
+        for name in names {
+            let Some(run_time) = self.run_time(name, depth)? else { return Ok(None) };
+            sum = sum.saturating_add(run_time);
+        }
+        Ok(Some(sum))
     }
 }
 
@@ -92,16 +108,8 @@ impl BatsimReader {
             let line = lines.line_of(text);
             let job: Job = serde_json::from_str(text.get())
                 .map_err(|error| ReadError::row(line, json_document::message(&error)))?;
-            let profile = job.profile.map(text_or_number);
-            if let Some(missing) =
-                profile.as_ref().filter(|&name| !profiles.texts.contains_key(name))
-            {
-                return Err(ReadError::row(
-                    line,
-                    format!("there is no profile {}", quoted(missing)),
-                ));
-            }
-            let delay = profile.and_then(|name| profiles.run_time(&name, 0));
+            let delay = job.profile.map(|name| profiles.run_time(&text_or_number(name), 0));
+            let delay = delay.transpose().map_err(|cause| ReadError::row(line, cause))?.flatten();
             let walltime = job.walltime.and_then(to_millis).filter(|&walltime| walltime > 0);
             estimated_jobs += u64::from(delay.is_none() && walltime.is_some());
             let job_fields = JobFields {

@@ -148,7 +148,7 @@ impl JobLog {
         let format = if columns.is_some() {
             let table = TableReader::find(&mut text, columns, processors)?;
             Format::Table(table.ok_or_else(Self::no_jobs_error)?)
-        } else if PbsReader::is_its_log(text.fill()?) {
+        } else if PbsReader::recognises(text.fill()?) {
             Format::Pbs(PbsReader { unit: processors.unwrap_or(ProcessorUnit::Nodes) })
         } else if text.fill()?.trim_start().starts_with('{') {
             Format::Batsim(BatsimReader::read(&mut text)?)

@@ -27,7 +27,7 @@ fn split_record(line: &str) -> Option<[&str; 3]> {
 }
 
 impl PbsReader {
-    pub fn is_its_log(start: &str) -> bool {
+    pub fn recognises(start: &str) -> bool {
         start.lines().take(MAX_LINES_ABOVE).any(|line| split_record(line).is_some())
     }
 

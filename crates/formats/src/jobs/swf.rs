@@ -41,7 +41,7 @@ impl SwfReader {
     }
 }
 
-pub fn is_a_job(line: &str) -> bool {
+pub fn is_job_line(line: &str) -> bool {
     line.split_whitespace().take_while(|field| field.parse::<Decimal>().is_ok()).count()
         >= FIELDS_NEEDED
 }

@@ -126,6 +126,9 @@ fn a_batsim_job_runs_for_its_delay_or_else_its_walltime() {
         read(BATSIM),
         [&["no run time", "line 7: there is no profile \"missing\""][..], &jobs].concat()
     );
+    assert_eq!(read(BATSIM.replace("\"repeat\": 2", "\"repeat\": 2.0")), read(BATSIM));
+    let misspelt = read(BATSIM.replace("\"short\"]", "\"shrot\"]"));
+    assert_eq!(misspelt[0], "line 3: there is no profile \"shrot\"");
 }
 
 #[test]

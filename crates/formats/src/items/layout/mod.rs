@@ -50,7 +50,7 @@ impl Layout {
         let mut headings = chosen_headings(names, options)?;
         let inches = find_inches(&mut headings);
         keep_one_size_stage(&mut headings, options);
-        stages::drop_wrong_stage(&mut headings, options);
+        stages::drop_unusable_stage(&mut headings, options);
         find_thickness(&mut headings, options);
         let mut layout = Self::new(headings, options)?;
         layout.inches =
@@ -295,18 +295,18 @@ fn with_roles(headings: &[Heading], roles: &[Role]) -> Vec<usize> {
 /// Finds the sides that take two columns, such as `Length (ft)` and `Length (in)`, or `Feet` and
 /// `Inches`. Takes the role away from the second of each.
 fn find_inches(headings: &mut [Heading]) -> Vec<(usize, usize)> {
-    let is_only = |heading: &Heading, unit| matches!(&heading.words[..], [word] if Unit::named(word) == Some(unit));
     let mut pairs = Vec::new();
     for column in 1..headings.len() {
         let [.., feet, inches] = &mut headings[..=column] else { continue };
-        let is_in_feet =
-            is_only(feet, Unit::FOOT) || (feet.unit == Some(Unit::FOOT) && feet.role.is_some());
-        let goes_on = is_only(inches, Unit::INCH)
-            || (inches.unit == Some(Unit::INCH) && inches.words == feet.words);
         // The user may choose both columns for one side.
-        let is_meant = !(feet.is_chosen || inches.is_chosen)
-            || (feet.role.is_some() && feet.role == inches.role);
-        if is_in_feet && goes_on && is_meant && feet.role.is_none_or(Role::is_side) {
+        let are_one_side = feet.role.is_some() && feet.role == inches.role;
+        let is_in_feet = feet.is_only_unit(Unit::FOOT)
+            || (feet.unit == Some(Unit::FOOT) && feet.role.is_some())
+            || (feet.unit.is_none() && feet.is_chosen && are_one_side);
+        let has_inches = inches.is_only_unit(Unit::INCH)
+            || (inches.unit == Some(Unit::INCH) && inches.words == feet.words);
+        let agrees_with_options = !(feet.is_chosen || inches.is_chosen) || are_one_side;
+        if is_in_feet && has_inches && agrees_with_options && feet.role.is_none_or(Role::is_side) {
             (feet.role, feet.unit) = (feet.role.or(Some(Role::Length)), Some(Unit::FOOT));
             inches.role = None;
             pairs.push((column - 1, column));

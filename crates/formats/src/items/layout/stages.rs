@@ -4,8 +4,8 @@ use crate::columns::{Heading, SizeStage};
 use crate::{Purpose, ReadOptions, Role};
 
 /// Keeps one column for each side, and takes the role away from the side's other
-/// [stages](SizeStage). The sizes that take or give the room are kept if the file has them all,
-/// and otherwise the plainest name of each side.
+/// [stages](SizeStage). Raw sizes, an item's outer sizes or a bin's inner sizes are kept if the file
+/// has them for every side. Otherwise the column with the plainest name is kept.
 pub fn keep_one_size_stage(headings: &mut [Heading], options: &ReadOptions) {
     let is_side = |heading: &Heading| heading.role.is_some_and(|role| role.kind() == Role::Size);
     let has_only_sizes =
@@ -24,7 +24,7 @@ pub fn keep_one_size_stage(headings: &mut [Heading], options: &ReadOptions) {
             .map(count_sides)
             .sum::<usize>()
     };
-    let complete_stage = [SizeStage::Raw, right_and_wrong_stage(options).0, SizeStage::Plain]
+    let complete_stage = [SizeStage::Raw, usable_and_unusable_stage(options).0, SizeStage::Plain]
         .into_iter()
         .find(|&stage| sides_at_stage(stage) >= options.axes);
     let rank = |heading: &Heading| {
@@ -47,7 +47,7 @@ pub fn keep_one_size_stage(headings: &mut [Heading], options: &ReadOptions) {
 }
 
 /// The stage that says how much room an item takes or a bin has, and the stage that does not.
-fn right_and_wrong_stage(options: &ReadOptions) -> (SizeStage, SizeStage) {
+fn usable_and_unusable_stage(options: &ReadOptions) -> (SizeStage, SizeStage) {
     match options.purpose {
         Purpose::Items => (SizeStage::Outer, SizeStage::Inner),
         Purpose::Stock => (SizeStage::Inner, SizeStage::Outer),
@@ -56,8 +56,8 @@ fn right_and_wrong_stage(options: &ReadOptions) -> (SizeStage, SizeStage) {
 
 /// Takes the role away from an item's inner sides and a bin's outer sides. They are used only if
 /// the user chooses them.
-pub fn drop_wrong_stage(headings: &mut [Heading], options: &ReadOptions) {
-    let (_, wrong) = right_and_wrong_stage(options);
+pub fn drop_unusable_stage(headings: &mut [Heading], options: &ReadOptions) {
+    let (_, wrong) = usable_and_unusable_stage(options);
     for heading in headings.iter_mut().filter(|heading| heading.stage == wrong) {
         heading.role.take_if(|role| role.is_side());
     }

@@ -11,8 +11,7 @@ use crate::{Purpose, ReadOptions, Role};
 const QUANTITY: Words =
     Words("qty quantity count pcs pieces copies anzahl menge stuck quantite qte");
 const MULTIPLIER: Words = Words("sets multiplier repeat repeats");
-const MATERIAL: Words =
-    Words("material thickness matiere dicke epaisseur grade diameter dia section");
+const MATERIAL: Words = Words("material thickness matiere dicke epaisseur grade diameter section");
 const APPEARANCE: Words = Words("color colour finish veneer laminate farbe couleur finition");
 const ROTATION: Words = Words("rotate rotation rotations orientation orientations grain upright");
 const LOAD: Words = Words("stack stacking stackability crush fragility bearing payload");
@@ -58,7 +57,9 @@ fn suspicion_of(unused: &Heading, layout: &Layout, options: &ReadOptions) -> Opt
         None if mentions(ABOUT_SOMETHING_ELSE) => return None,
         None => {}
     }
-    let is_vague = |column: usize| layout.headings[column].role == Some(Role::Amount);
+    // Beside an `Amount` of boxes, a count is more likely to be what each box holds.
+    let is_vague =
+        |column: usize| layout.headings[column].role == Some(Role::Amount) && options.axes < 3;
     let may_be_quantity = layout.quantity.is_none_or(is_vague) && mentions(QUANTITY);
     let may_be_material = mentions(MATERIAL) || (mentions(APPEARANCE) && layout.has_materials());
     let items_may_rotate = options.rotate.is_some_and(|rotate| rotate != Rotate::None) && !is_stock;

@@ -12,7 +12,7 @@ use crate::numbers::is_number;
 use crate::numbers::size_cell::{holds_a_size, without_emphasis};
 use crate::{ColumnChoice, ReadError, ReadOptions, TextReader};
 
-/// A line below a header, which is no row of that table.
+/// A line below a header, which is not a row of its table.
 struct OtherLine {
     position: usize,
     /// The cells that are not empty.
@@ -36,12 +36,12 @@ pub fn find_tables(
     options: &ReadOptions,
 ) -> Result<Found, ReadError> {
     let mut found =
-        Found { doubtful_line: rows_in_title(&title, &table, options), ..Found::default() };
+        Found { row_in_title: rows_in_title(&title, &table, options), ..Found::default() };
     add_tables(&mut found, (title, table), "", has_ended, options)?;
     Ok(found)
 }
 
-/// Adds a table, or the tables into which it breaks. `heading` is the caption of those without one.
+/// Adds a table, or the tables into which it breaks. `heading` is the default caption.
 pub fn add_tables(
     found: &mut Found,
     (mut title, mut table): Start,
@@ -60,7 +60,7 @@ pub fn add_tables(
         let caption = if caption.is_empty() { heading } else { &caption };
         title.into_iter().for_each(|(number, line)| found.skip(number, line));
         let next = find_break(&table, &mut is_in_sections, has_ended, options);
-        // The sections of a table share its columns, so they wait until those are clear.
+        // The sections of a table share its columns, so they wait until the columns are clear.
         let next = next.filter(|next| next.has_header || table.unclear.is_none());
         let Some(Break { end, next, has_header }) = next else {
             found.add(table, caption, true);

@@ -42,13 +42,13 @@ pub fn find_tables(mut lines: Lines, options: &ReadOptions) -> Result<Found, Rea
         }
         if let Some(table) = read_block(block, is_code, &mut found, options)? {
             blocks::add_tables(&mut found, (Lines::new(), table), &caption, true, options)?;
-            found.last_goes_on &= lines.is_empty();
+            found.last_continues &= lines.is_empty();
         }
     }
     Ok(found)
 }
 
-/// How many of these lines go on with a table. Rows that are set apart by empty lines do too.
+/// How many of these lines continue a table. Rows that are set apart by empty lines do too.
 fn table_length(lines: &Lines, is_in_table: impl Fn(&str) -> bool) -> usize {
     let mut length = 0;
     while let Some(empty) = lines.range(length..).position(|(_, line)| !line.trim().is_empty()) {

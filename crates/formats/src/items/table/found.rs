@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use super::lines::is_blank;
 use super::rows::Table;
+use crate::items::finding::Finding;
 use crate::numbers::size_cell::mentions_a_size;
 use crate::{Doubt, ReadError, ReadOptions, Remedy, TableChoice};
 
@@ -16,20 +17,22 @@ const MAX_WORDS_OF_AN_ITEM: usize = 8;
 pub struct Found {
     pub tables: Vec<Table>,
     /// Whether the last of `tables` reaches the last of those lines.
-    pub last_goes_on: bool,
+    pub last_continues: bool,
     pub skipped: Vec<(u64, String)>,
-    /// A skipped line that may be an item.
-    pub doubtful_line: Option<(u64, String)>,
+    /// A line of the title that looks like a row. It may as well describe the order or the stock.
+    pub row_in_title: Option<(u64, String)>,
+    /// A skipped line below a table that may be an item.
+    pub size_in_prose: Option<(u64, String)>,
 }
 
 impl Found {
-    pub fn add(&mut self, mut table: Table, caption: &str, goes_on: bool) {
+    pub fn add(&mut self, mut table: Table, caption: &str, continues: bool) {
         // The first table is kept even if it has no rows, since they may yet arrive.
         let has_rows = table.lines.iter().any(|(_, line)| !is_blank(line));
-        if has_rows || (goes_on && self.tables.is_empty()) {
+        if has_rows || (continues && self.tables.is_empty()) {
             table.caption = caption.chars().take(MAX_CAPTION_CHARACTERS).collect::<String>().into();
             self.tables.push(table);
-            self.last_goes_on = goes_on;
+            self.last_continues = continues;
         }
     }
 
@@ -43,7 +46,7 @@ impl Found {
         let is_caption = line.starts_with(['#', '!']) || line.contains(':');
         if self.tables.iter().any(is_readable) && is_short && !is_caption && mentions_a_size(&line)
         {
-            self.doubtful_line.get_or_insert_with(|| (number, line.clone()));
+            self.size_in_prose.get_or_insert_with(|| (number, line.clone()));
         }
         self.skip(number, line);
     }
@@ -52,7 +55,7 @@ impl Found {
     /// it would drop all.
     fn keep(&mut self, is_kept: impl Fn(&Table) -> bool) {
         if self.tables.iter().any(&is_kept) {
-            self.last_goes_on &= self.tables.last().is_some_and(&is_kept);
+            self.last_continues &= self.tables.last().is_some_and(&is_kept);
             let dropped: Vec<_> = self.tables.extract_if(.., |table| !is_kept(table)).collect();
             dropped
                 .into_iter()
@@ -61,8 +64,8 @@ impl Found {
         }
     }
 
-    /// Leaves the tables to read, and returns the doubt if the options do not say which those are.
-    pub fn choose(&mut self, options: &ReadOptions) -> Option<ReadError> {
+    /// Keeps only the tables to read, and returns a doubt if the options do not choose among them.
+    pub fn choose(&mut self, options: &ReadOptions) -> Option<Finding> {
         let header = options.header.filter(|&line| line > 0);
         match (options.table, header) {
             (Some(_), _) => self.keep(is_readable),
@@ -72,16 +75,20 @@ impl Found {
         // Rows without a header are too common in a document to count beside a table with one.
         self.keep(|table| table.header_line.is_some());
         let [first, others @ ..] = &self.tables[..] else { return None };
-        let goes_on_with_first = |table: &Table| {
+        let continues_first = |table: &Table| {
             (table.caption.is_empty() || table.caption == first.caption)
                 && have_the_same_columns(table, first)
         };
-        if options.table.is_none() && !others.iter().all(goes_on_with_first) {
-            return Some(ReadError::fatal(several_tables(&self.tables)));
+        if options.table.is_none() && !others.iter().all(continues_first) {
+            let error = ReadError::fatal(several_tables(&self.tables));
+            return Some(Finding { error, is_strong: true });
         }
-        let (header_line, (line, text)) = first.header_line.zip(self.doubtful_line.take())?;
-        let is_open = options.table.is_none() && header.is_none() && is_readable(first);
-        is_open.then(|| ReadError::fatal_at(line, Doubt::SkippedSize { text, header_line }))
+        let is_strong = self.size_in_prose.is_some();
+        let skipped = self.size_in_prose.take().or(self.row_in_title.take());
+        let (header_line, (line, text)) = first.header_line.zip(skipped)?;
+        let error = ReadError::fatal_at(line, Doubt::SkippedSize { text, header_line });
+        let is_undecided = options.table.is_none() && header.is_none() && is_readable(first);
+        is_undecided.then_some(Finding { error, is_strong })
     }
 }
 

@@ -1,7 +1,7 @@
 //! The tables of a text: one table, several under each other, or those of a document.
 //!
 //! The first lines are read ahead, and [`blocks`] or [`document`] finds the tables among them. The
-//! last table goes on in the rest of the text, which is read as a stream.
+//! last table continues in the rest of the text, which is read as a stream.
 
 mod blocks;
 mod document;
@@ -31,15 +31,16 @@ pub struct Tables {
     /// The table that is being read, and those after it.
     current: Table,
     later: VecDeque<Table>,
-    /// The rest of the file, and a text without lines for the tables that do not go on in it.
+    /// The rest of the file, and a text without lines for the tables that end before it.
     pub text: TextReader,
     no_text: TextReader,
-    last_goes_on: bool,
+    last_continues: bool,
     skipped: Vec<(u64, String)>,
     /// The line at which the first table begins.
     first_line: u64,
     /// The doubt that stops the reading. It is kept, so that the table can still be shown.
     doubt: Option<ReadError>,
+    pub warnings: Vec<ReadError>,
 }
 
 impl Tables {
@@ -50,7 +51,7 @@ impl Tables {
             let mut lines = Lines::new();
             let has_ended = read_ahead(&mut lines, &mut text, true)?;
             let found = document::find_tables(lines, options)?;
-            if !has_ended && !found.last_goes_on {
+            if !has_ended && !found.last_continues {
                 return Err(ReadError::fatal(format!(
                     "the document has over {MAX_ROWS_AHEAD} lines: give its table alone"
                 )));
@@ -61,10 +62,13 @@ impl Tables {
             let has_ended = read_ahead(&mut table.lines, &mut text, false)?;
             blocks::find_tables((title, table), has_ended, options)?
         };
-        let doubt = found.choose(options);
-        let Found { tables, last_goes_on, mut skipped, .. } = found;
+        let mut warnings = Vec::new();
+        let doubt =
+            found.choose(options).and_then(|found| found.raise(&mut warnings, options).err());
+        let Found { tables, last_continues, mut skipped, .. } = found;
         let mut later = VecDeque::from(tables);
         let doubt = doubt.or_else(|| later.iter_mut().find_map(|table| table.unclear.take()));
+        warnings.extend(later.iter_mut().find_map(|table| table.warning.take()));
         skipped.sort();
         if options.unit.or(options.expected_unit).is_some() {
             later.iter_mut().for_each(|table| table.apply_unit_in_title(&skipped));
@@ -73,7 +77,17 @@ impl Tables {
         let first_line =
             current.header_line.or(current.lines.front().map(|row| row.0)).unwrap_or(u64::MAX);
         let no_text = TextReader::empty(options.limits);
-        Ok(Self { current, later, text, no_text, last_goes_on, skipped, first_line, doubt })
+        Ok(Self {
+            current,
+            later,
+            text,
+            no_text,
+            last_continues,
+            skipped,
+            first_line,
+            doubt,
+            warnings,
+        })
     }
 
     pub fn layout(&self) -> &Layout {
@@ -91,14 +105,14 @@ impl Tables {
     pub fn would_block(&self) -> bool {
         let has_row = |(_, line): &(u64, String)| !is_blank(line);
         self.later.is_empty()
-            && self.last_goes_on
+            && self.last_continues
             && !self.current.lines.iter().any(has_row)
             && self.text.would_block()
     }
 
     fn current_with_text(&mut self) -> (&mut Table, &mut TextReader) {
-        let goes_on = self.last_goes_on && self.later.is_empty();
-        (&mut self.current, if goes_on { &mut self.text } else { &mut self.no_text })
+        let continues = self.last_continues && self.later.is_empty();
+        (&mut self.current, if continues { &mut self.text } else { &mut self.no_text })
     }
 
     pub fn next_record(&mut self, options: &ReadOptions) -> Result<Option<Record>, ReadError> {
@@ -148,7 +162,7 @@ impl Tables {
     }
 }
 
-/// Adds the lines that have arrived, or with `waits` all, up to the limit. Returns whether the text
+/// Adds the lines that have arrived, or all lines if `waits` is set, up to the limit. Returns whether the text
 /// has ended.
 fn read_ahead(lines: &mut Lines, text: &mut TextReader, waits: bool) -> Result<bool, ReadError> {
     while lines.len() < MAX_ROWS_AHEAD && (waits || !text.would_block()) {

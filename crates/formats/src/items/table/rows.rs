@@ -23,7 +23,7 @@ const TOTALS: [&str; 6] = ["total", "totals", "subtotal", "grand total", "sum", 
 pub type Start = (Lines, Table);
 
 pub struct Table {
-    /// The lines that were read ahead. The last table of a file goes on in its text.
+    /// The lines that were read ahead. The last table of a file continues in the rest of the text.
     pub lines: Lines,
     pub separator: char,
     pub layout: Rc<Layout>,
@@ -32,6 +32,8 @@ pub struct Table {
     pub caption: Rc<str>,
     /// The doubt about the columns, if there is one. The layout then has no sides.
     pub unclear: Option<ReadError>,
+    /// A weak doubt about the columns, in spite of which they are read by position.
+    pub warning: Option<ReadError>,
     /// The columns that got no role because they were empty in the first row of a table without a
     /// header.
     empty_in_first_row: Vec<usize>,
@@ -55,6 +57,7 @@ impl Table {
             header_line,
             caption,
             unclear,
+            warning: None,
             empty_in_first_row,
             is_first_row: true,
             with_material: Vec::new(),
@@ -122,7 +125,7 @@ impl Table {
         Ok(None)
     }
 
-    /// Gives a row without a material the last one, and also its thickness if the row has none.
+    /// Gives a row without a material the last material, and also its thickness if the row has none.
     fn fill_down(&mut self, cells: &mut Vec<String>) {
         let Layout { material, thickness, headings, .. } = &*self.layout;
         cells.resize(cells.len().max(headings.len()), String::new());

@@ -19,7 +19,8 @@ pub fn has_a_side(cells: &[String], layout: &Layout, axes: usize) -> bool {
     })
 }
 
-/// Rewrites the cells of the sides and of the thickness. Returns what a size gave beyond the sides.
+/// Rewrites the cells of the sides and of the thickness. Returns the thickness or the cross-section
+/// that a size cell has besides the sides.
 pub fn simplify(cells: &mut [String], layout: &Layout, axes: usize) -> String {
     join_size(cells, layout);
     let thickness = simplify_sides(cells, layout, axes);
@@ -130,7 +131,7 @@ pub fn is_like_a_box(cell: &str, axes: usize) -> bool {
     sides.len() > axes && 4.0 * sides[axes] > sides[0]
 }
 
-/// If a size goes on in the nameless columns after its own, as in `396 | x | 716`, makes sides of
+/// If a size continues in the nameless columns after its own, as in `396 | x | 716`, makes sides of
 /// those columns.
 pub fn spread_size(layout: &mut Layout, cells: &[String], options: &ReadOptions) {
     let Some(first) = layout.size_column().filter(|_| options.axes > 1) else { return };

@@ -125,7 +125,7 @@ pub fn names_its_sides(layout: &Layout, options: &ReadOptions) -> bool {
     })
 }
 
-/// Makes the table under a header. It is unclear if its rows do not bear the header out.
+/// Makes the table under a header. It is unclear if its rows do not match the header.
 fn with_header(
     mut lines: Lines,
     Header { first, end, separator, layout }: Header,

@@ -5,6 +5,7 @@ mod columns;
 mod formats;
 mod tables;
 mod unseen;
+mod warnings;
 mod workbooks;
 
 use std::io::{Cursor, Write};
@@ -341,8 +342,9 @@ fn no_text_causes_a_panic_or_a_hang() {
     for _ in 0..5_000 {
         let file: String =
             (0..rng.usize(..30)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
-        let results =
-            read_with(&*file, ReadOptions { unit: Unit::named("ft"), ..axes(rng.usize(1..=3)) });
+        let (unit, warns_of_weak_doubts) = (Unit::named("ft"), rng.bool());
+        let options = ReadOptions { unit, warns_of_weak_doubts, ..axes(rng.usize(1..=3)) };
+        let results = read_with(&*file, options);
         assert!(results.len() <= file.len() + 1, "{file:?}");
     }
 }

@@ -1,24 +1,25 @@
 //! The unused columns of a file of stock.
 
 use super::Unused;
-use crate::columns::vocabulary::{LABELS_STOCK, Words, yes_or_no};
+use crate::columns::vocabulary::{STOCK_LABELS, Words, yes_or_no};
+use crate::items::finding::Finding;
 use crate::items::layout::Layout;
 use crate::items::record::Record;
 use crate::items::row_parser::without_currency;
 use crate::items::suspect_columns::number;
-use crate::{Doubt, Grouping, ReadError, ReadOptions, Role};
+use crate::{Doubt, Grouping, ReadOptions, Role};
 
 impl Unused<'_> {
     /// Any number may be a price, a count or a limit, and a yes or no may say what is in stock. Only
     /// words and labels are sure to change nothing.
-    pub fn check_in_stock(&self, layout: &Layout, options: &ReadOptions) -> Result<(), ReadError> {
+    pub fn check_in_stock(&self, layout: &Layout, options: &ReadOptions) -> Option<Finding> {
         let heading = self.heading;
         let mentions = |words| heading.has_any_word(Words(words));
         let is_label = match heading.role.map(Role::kind) {
             Some(Role::Id) => true,
             Some(Role::Material | Role::Thickness) => options.materials == Some(Grouping::Together),
             _ => {
-                (heading.has_any_word(LABELS_STOCK)
+                (heading.has_any_word(STOCK_LABELS)
                     && !mentions("price cost of in on per available left")
                     && !heading.mentions_a_side())
                     || (self.position == 0 && heading.words.is_empty())
@@ -33,7 +34,7 @@ impl Unused<'_> {
         let answers: Vec<_> = self.cells.iter().filter_map(|(_, cell)| yes_or_no(cell)).collect();
         let is_yes_or_no = answers.len() == self.cells.len() && answers.contains(&false);
         if is_label || !(is_yes_or_no || 2 * numbers.len() > self.cells.len()) {
-            return Ok(());
+            return None;
         }
         let is_weight = heading.unit.is_some_and(|unit| unit.is_weight())
             || matches!(heading.role.map(Role::kind), Some(Role::Weight | Role::MaxLoad))
@@ -50,8 +51,17 @@ impl Unused<'_> {
             (Role::Cost, is_number && !is_called_a_count && layout.cost.is_none()),
             (Role::Quantity, is_number && is_count && layout.quantity.is_none()),
         ];
-        let likely_roles =
+        let likely_roles: Vec<_> =
             roles.into_iter().filter_map(|(role, is_likely)| is_likely.then_some(role)).collect();
-        self.stop(0, |cell| Doubt::UnusedStockColumn { cell, likely_roles })
+        let is_in_name = |role: &Role| match role {
+            Role::Cost => mentions("price cost"),
+            Role::Quantity | Role::Enabled => {
+                layout.quantity.is_none() && mentions("stock hand available availability left")
+            }
+            Role::MaxWeight => options.axes == 3 && mentions("max maximum limit capacity"),
+            _ => false,
+        };
+        let is_strong = likely_roles.iter().any(is_in_name);
+        Some(self.finding(0, is_strong, |cell| Doubt::UnusedStockColumn { cell, likely_roles }))
     }
 }

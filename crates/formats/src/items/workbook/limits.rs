@@ -23,7 +23,7 @@ const STYLE_BYTES: u64 = 512;
 #[derive(Clone, Copy, Default)]
 pub struct ExcelFeatures {
     pub has_merged_cells: bool,
-    /// Whether the file asks to be calculated when it is opened, so that a saved 0 may be no result.
+    /// Whether the file asks to be calculated when it is opened, so that a saved 0 may be a placeholder.
     pub asks_for_calculation: bool,
 }
 

@@ -96,8 +96,8 @@ impl Workbook {
         options.sheet.as_ref().map(find).transpose()
     }
 
-    /// Whether these options need nothing that was not read.
-    pub fn serves(&self, options: &ReadOptions) -> bool {
+    /// Whether the sheets that these options ask for were read, with the same decimal mark.
+    pub fn has_all_for(&self, options: &ReadOptions) -> bool {
         let has_sheets = match self.chosen_sheet(options) {
             Ok(Some(chosen)) => self.sheets.iter().any(|&(position, _)| position == chosen),
             _ => self.has_all_visible_sheets,

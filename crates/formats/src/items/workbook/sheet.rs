@@ -77,8 +77,8 @@ impl SheetWriter {
         Ok(text)
     }
 
-    /// Copies a merged cell into each of its rows that has a number of its own. A row without one is
-    /// no further item: it is the lower half of a header or of a tall row.
+    /// Copies a merged cell into each of its rows that has a number of its own. A row without a number
+    /// is not an item: it is the lower half of a header or of a tall row.
     fn fill_merged_cells(&mut self) -> Result<(), ReadError> {
         let with_numbers = self.cells.iter().filter(|(_, value)| value.has_a_number());
         let mut rows: Vec<_> = with_numbers.map(|(&(row, _), _)| row).collect();

@@ -48,7 +48,7 @@ impl TableReader {
             .last()
             .and_then(|&(index, line)| Some((index, split(line, separator).ok()?)));
         let above = above.filter(|(_, names)| names.len() == count_cells(&separator));
-        if chosen.is_none() && (above.is_none() || separator == ' ' || swf::is_a_job(job)) {
+        if chosen.is_none() && (above.is_none() || separator == ' ' || swf::is_job_line(job)) {
             return Ok(None);
         }
         let (line, header) = above
