@@ -6,11 +6,14 @@
 //! ```
 #![allow(clippy::unwrap_used, reason = "a benchmark stops at the first surprise")]
 
+#[path = "packing_common/cartons.rs"]
+mod cartons;
 #[path = "../tests/common/mod.rs"]
 mod common;
 
 use std::time::{Duration, Instant};
 
+use cartons::CARTONS;
 use common::costly::{begin, list_of_boxes};
 use common::{Client, Server};
 use fastrand::Rng;
@@ -18,13 +21,6 @@ use serde_json::{Value, json};
 
 const RUN_TIME: Duration = Duration::from_secs(5);
 const CARTS: u64 = 1000;
-/// Each carton's sides in centimetres, its cost in cents and its weight limit in kilograms.
-#[rustfmt::skip]
-const CARTONS: [([u32; 3], u32, u32); 12] = [
-    ([16, 12, 6], 25, 2), ([20, 15, 10], 30, 3), ([25, 18, 10], 35, 5), ([30, 20, 10], 42, 5),
-    ([30, 20, 20], 52, 10), ([35, 25, 20], 60, 10), ([40, 30, 15], 68, 10), ([40, 30, 30], 88, 20),
-    ([45, 35, 25], 95, 20), ([60, 30, 20], 105, 20), ([50, 40, 40], 150, 30), ([60, 40, 40], 170, 30),
-];
 
 fn main() {
     let server = Server::start_with(&["--log-level=error"]);
@@ -58,7 +54,7 @@ fn main() {
 fn cart(seed: u64) -> String {
     let random = &mut Rng::with_seed(seed);
     let stock = CARTONS.map(|(size, cost, max_weight)| {
-        json!({"size": size, "cost": cost, "max_weight": max_weight, "tare": f64::from(cost) / 200.0})
+        json!({"size": size, "cost": cost, "max_weight": max_weight, "tare": cost as f64 / 200.0})
     });
     let count = random.u32(1..=10);
     let item = |n| {

@@ -6,19 +6,13 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use packline::packing::{Config, Container, Item, Packer, Rotate, Rules, Stock};
 
+use crate::cartons::{CARTONS, Carton};
 use crate::common::{BenchResult, by_volume, start_table};
 
 pub const FLAG: &str = "--carts";
 /// Each group's number of carts, and the least and the most items in a cart.
 const CARTS: [(u64, [u32; 2]); 4] =
     [(1000, [1, 10]), (100, [11, 20]), (30, [21, 40]), (10, [60, 200])];
-/// Each size of carton with its cost.
-#[rustfmt::skip]
-const CARTONS: [([u64; 3], u64); 12] = [
-    ([16, 12, 6], 25), ([20, 15, 10], 30), ([25, 18, 10], 35), ([30, 20, 10], 42),
-    ([30, 20, 20], 52), ([35, 25, 20], 60), ([40, 30, 15], 68), ([40, 30, 30], 88),
-    ([45, 35, 25], 95), ([60, 30, 20], 105), ([50, 40, 40], 150), ([60, 40, 40], 170),
-];
 
 pub fn report() -> BenchResult<()> {
     start_table(
@@ -52,10 +46,10 @@ pub fn report() -> BenchResult<()> {
     Ok(())
 }
 
-type Cartons = [([u64; 3], u64)];
+type Cartons = [Carton];
 
 fn new_packer(cartons: &Cartons) -> BenchResult<Packer> {
-    let stock = cartons.iter().map(|&(size, cost)| Stock::new(size).with_cost(cost));
+    let stock = cartons.iter().map(|&(size, cost, _)| Stock::new(size).with_cost(cost));
     Ok(Packer::with_stock(&stock.collect::<Vec<_>>(), rotating())?)
 }
 
@@ -84,7 +78,7 @@ fn simple_cost(items: &[Item]) -> BenchResult<u64> {
 /// Whether an item is refused when `max_bins` is the number of cartons that are used without that
 /// limit.
 fn is_refused_under_a_limit(items: &[Item], random: &mut Rng) -> BenchResult<bool> {
-    let (carton, _) = CARTONS[random.u8(4..8) as usize];
+    let (carton, ..) = CARTONS[random.u8(4..8) as usize];
     let new_packer =
         |rules| Packer::new(Config::new(Container::Bins(carton.into())).with_rules(rules));
     let needed = objective(new_packer(rotating())?, items).ok_or("an item fits no carton")?;

@@ -13,6 +13,8 @@
 //! FOLDER holds the `.jsonl` files of instances. Every placement is checked. With `--hold` the
 //! benchmark fails if a set is missing or takes more than its limit.
 
+#[path = "../packing_common/cartons.rs"]
+mod cartons;
 mod carts;
 #[path = "../packing_common/mod.rs"]
 #[allow(dead_code, reason = "the other benchmarks use the rest")]
