@@ -118,11 +118,11 @@ pub fn facts(facts: &[(&str, String)]) -> String {
 /// Describes the result of deleting `thing`, which is a text such as `token ana`.
 pub fn describe_deletion(deletion: Deletion, thing: &str) -> String {
     match deletion {
-        Deletion::Confirmed => format!("deleted the {thing}"),
-        Deletion::FoundGone => format!(
+        Deletion::NotFoundOnRetry => format!(
             "there is no {thing} now: the answer to the first try was lost, so that try has \
              deleted it, unless the name is wrong"
         ),
+        _ => format!("deleted the {thing}"),
     }
 }
 

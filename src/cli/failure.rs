@@ -40,7 +40,7 @@ impl Failure {
 
     /// Converts the exit code of a command that has already printed its errors.
     #[cfg(unix)]
-    pub fn unless_zero(code: u8) -> Result<(), Self> {
+    pub fn from_exit_code(code: u8) -> Result<(), Self> {
         if code == 0 { Ok(()) } else { Err(Self::Exit(code)) }
     }
 

@@ -76,7 +76,7 @@ fn no_item_is_placed_twice_after_a_lost_answer() {
     assert!(results.iter().all(|result| result.status == 200), "{results:?}");
     assert_eq!(atlas.items(&ItemQuery::default()).count(), 3);
 
-    assert_eq!(proxy.breaking_at("204 No", || atlas.delete()).unwrap(), Deletion::FoundGone);
+    assert_eq!(proxy.breaking_at("204 No", || atlas.delete()).unwrap(), Deletion::NotFoundOnRetry);
     let unnamed = SessionRequest { id: None, ..SessionRequest::new("", Kind::Bins, [5]) };
     proxy.breaking_at("201 Created", || client.create_session(&unnamed)).unwrap();
     assert_eq!(client.sessions(&SessionQuery::default()).count(), 1);

@@ -21,9 +21,9 @@ fn a_list_goes_through_every_page() {
     let query = ItemQuery { limit: Some(3), sort: Some(ItemOrder::Newest), ..ItemQuery::default() };
     let indexes: Vec<_> = atlas.items(&query).map(|item| item.unwrap().index).collect();
     assert_eq!(indexes, [6, 5, 4, 3, 2, 1, 0]);
-    assert_eq!(atlas.bins().map(|bin| bin.unwrap().items).sum::<u64>(), 7);
+    assert_eq!(atlas.bins(&BinQuery::default()).map(|bin| bin.unwrap().items).sum::<u64>(), 7);
 
-    let mut missing = client_of(&server.url).session("no such/session").bins();
+    let mut missing = client_of(&server.url).session("no such/session").bins(&BinQuery::default());
     assert!(missing.next().unwrap().unwrap_err().is_not_found());
     assert!(missing.next().is_none());
 }
@@ -71,8 +71,8 @@ fn a_file_is_read_again_with_the_query_of_a_remedy() {
     let server = Server::start();
     let client = client_of(&server.url);
     let file = b"w;h;Darab\n1,5;2;4";
-    let doubtful = client.read(file, &Default::default()).unwrap();
-    let reading = client.read(file, &doubtful.doubts[0].remedies[0].query).unwrap();
+    let doubtful = client.read_file(file, &Default::default()).unwrap();
+    let reading = client.read_file(file, &doubtful.doubts[0].remedies[0].query).unwrap();
     let item = &reading.materials[0].items[0];
     assert_eq!((item.size[0].to_string(), item.quantity), ("1.5".to_owned(), Some(4.into())));
 }
@@ -109,7 +109,7 @@ fn items_are_removed_and_bins_are_closed() {
 
     assert!(atlas.close_bin(2).unwrap().closed);
     let closed = BinQuery { closed: Some(true), ..BinQuery::default() };
-    assert_eq!(atlas.bins_matching(&closed).map(|bin| bin.unwrap().bin).collect::<Vec<_>>(), [2]);
+    assert_eq!(atlas.bins(&closed).map(|bin| bin.unwrap().bin).collect::<Vec<_>>(), [2]);
     let describe = |event: &Event| match &event.subject {
         Some(Subject::Item(item)) => format!("{} {}", event.kind, item.index),
         Some(Subject::Bin(bin)) => format!("{} {}", event.kind, bin.bin),

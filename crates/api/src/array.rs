@@ -29,7 +29,7 @@ pub struct ArrayRequest {
 }
 
 impl ArrayRequest {
-    /// Creates a request for so many tasks, of which at most `max_running` run at a time.
+    /// Creates a request for `count` tasks, of which at most `max_running` run at a time.
     pub fn new(count: u32, max_running: Option<u32>) -> Self {
         let number = |number: u32| u64::from(number).into();
         Self { count: number(count), max_running: max_running.map(number), _non_exhaustive: () }

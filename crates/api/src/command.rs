@@ -10,7 +10,7 @@ use utoipa::ToSchema;
 
 /// The most bytes that the texts of a command may have in all.
 pub const MAX_COMMAND_BYTES: usize = 64 * 1024;
-/// JSON writes a byte as at most six.
+/// JSON writes one byte of a text as at most six bytes.
 const MAX_JSON_BYTES: usize = 8 * MAX_COMMAND_BYTES;
 
 /// What a launcher runs for each part of a job. Its texts may have 64 KiB in all.
@@ -46,6 +46,7 @@ impl JobCommand {
     }
 
     /// Returns the size that counts against the limit: each text's bytes, and one more for its end.
+    #[doc(hidden)]
     pub fn bytes(&self) -> usize {
         self.texts().map(|text| text.len() + 1).sum()
     }

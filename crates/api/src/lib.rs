@@ -8,7 +8,8 @@
 //! - **Structs gain fields.** Each struct has a hidden marker field, which only Packline's own
 //!   crates may name. Build a request from its constructor or from `Default`, and end a pattern
 //!   with `..`.
-//! - **Enums gain variants,** so they are `#[non_exhaustive]`.
+//! - **Enums gain variants,** so they are `#[non_exhaustive]`. The exceptions only list the forms in
+//!   which one value can be written: [`Time`], [`Wrap`], [`ItemRef`], [`JobRef`] and [`Open`].
 //! - **Answers from a newer server can be read.** Unknown fields are ignored, and each enum in an
 //!   answer is an [`Open`], which keeps the name of an unknown value.
 //!

@@ -76,7 +76,7 @@ impl Client {
         SessionClient::new(self.transport.clone(), id)
     }
 
-    /// Creates a session. It is no error if the session exists with the same settings.
+    /// Creates a session. It is not an error if the session exists with the same settings.
     pub fn create_session(&self, request: &SessionRequest) -> Result<Received<SessionView>> {
         let id = id_or_random(request.id.as_ref())?;
         self.transport.post(SESSIONS, &SessionRequest { id, ..request.clone() })
@@ -107,8 +107,8 @@ impl Client {
     }
 
     /// Reads a list of items or a stock from the bytes of a file, and stores nothing. A doubt about
-    /// the file is part of the answer, and is no error.
-    pub fn read(&self, file: &[u8], query: &ReadQuery) -> Result<Received<ReadingView>> {
+    /// the file is part of the answer, and is not an error.
+    pub fn read_file(&self, file: &[u8], query: &ReadQuery) -> Result<Received<ReadingView>> {
         self.transport.post_file(&Parameters::of(query).append_to("/v1/read"), file)
     }
 

@@ -41,7 +41,7 @@ impl EventPosition {
 
 /// A session's events, in order. `next` blocks until there is another event.
 ///
-/// A broken connection is reopened after the last event that was read. If the server stays away for
+/// A broken connection is reopened after the last event that was read. If the server is unavailable for
 /// longer than the client retries, `next` returns a [transient](crate::Error::is_transient) error,
 /// and may be called again. Any other error ends the iteration, and so does `session.deleted`.
 /// The code `session-replaced` means that the events read so far are no longer the session's
@@ -100,7 +100,7 @@ impl Events {
         self.position
     }
 
-    /// Returns how many deleted events this iterator has passed so far.
+    /// Returns how many deleted events this iterator has skipped so far.
     pub fn skipped(&self) -> u64 {
         self.skipped
     }

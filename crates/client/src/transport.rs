@@ -26,12 +26,13 @@ const MAX_ANSWER_BYTES: u64 = 256 << 20;
 
 /// How the client knows that something is deleted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Deletion {
     /// The server confirmed the deletion.
     Confirmed,
     /// The answer to one attempt was lost, and a later attempt found nothing to delete. Either the
     /// first attempt deleted it, or it never existed.
-    FoundGone,
+    NotFoundOnRetry,
 }
 
 #[derive(Clone)]
@@ -117,7 +118,7 @@ impl Transport {
         let mut may_be_gone = false;
         self.with_retries(|| match self.send_once(&Method::DELETE, path, &[]) {
             Ok(_) => Ok(Deletion::Confirmed),
-            Err(error) if error.is_not_found() && may_be_gone => Ok(Deletion::FoundGone),
+            Err(error) if error.is_not_found() && may_be_gone => Ok(Deletion::NotFoundOnRetry),
             Err(error) => {
                 may_be_gone |= error.may_have_acted();
                 Err(error)

@@ -88,12 +88,12 @@ pub fn describe_hosts(parts: &[JobHost]) -> String {
     };
     let describe_part = |part: &JobHost| {
         let runs = part.processors.chunk_by(|&one, &next| next.checked_sub(one) == Some(1));
-        format!("{}[{}]", part.name, first_few(runs.map(describe_range), ","))
+        format!("{}[{}]", part.name, join_first_few(runs.map(describe_range), ","))
     };
-    first_few(parts.iter().map(describe_part), " ")
+    join_first_few(parts.iter().map(describe_part), " ")
 }
 
-fn first_few(mut texts: impl Iterator<Item = String>, separator: &str) -> String {
+fn join_first_few(mut texts: impl Iterator<Item = String>, separator: &str) -> String {
     let mut listed: Vec<_> = texts.by_ref().take(MAX_LISTED).collect();
     listed.extend(texts.next().map(|_| "…".into()));
     listed.join(separator)

@@ -145,11 +145,11 @@ fn add_outage(args: &OutageArgs, owners: &[String]) -> Result<(), Failure> {
         (_, false) => format!("outage {index} {does} {block} {period}, and changed {affected}"),
     };
     let effects = outage.effects.as_deref().unwrap_or_default();
-    let harmed_jobs = harmed_jobs_table(effects, &borrowers_among(&mesh, effects), &times);
+    let disrupted_jobs = disrupted_jobs_table(effects, &running_borrowers(&mesh, effects), &times);
     if args.dry_run {
-        return print(format!("{}\n{harmed_jobs}", printable(&summary)));
+        return print(format!("{}\n{disrupted_jobs}", printable(&summary)));
     }
-    [&*summary].into_iter().chain(harmed_jobs.lines()).for_each(note);
+    [&*summary].into_iter().chain(disrupted_jobs.lines()).for_each(note);
     print(format!("{index}\n"))
 }
 
@@ -163,7 +163,7 @@ fn name_earlier_outage(earlier: &OutageView, args: &OutageArgs) -> String {
 }
 
 /// Returns the indexes of the running jobs that borrow, if the outage affects any running job.
-fn borrowers_among(mesh: &Mesh, effects: &[OutageEffect]) -> BTreeSet<u64> {
+fn running_borrowers(mesh: &Mesh, effects: &[OutageEffect]) -> BTreeSet<u64> {
     if effects.iter().all(|job| job.state != JobState::Running) {
         return BTreeSet::new();
     }
@@ -174,7 +174,7 @@ fn borrowers_among(mesh: &Mesh, effects: &[OutageEffect]) -> BTreeSet<u64> {
 
 /// Returns a table of the jobs that the outage ends, evicts or delays past their promised start, or
 /// an empty text if there are none.
-fn harmed_jobs_table(
+fn disrupted_jobs_table(
     effects: &[OutageEffect],
     borrowers: &BTreeSet<u64>,
     times: &TimeFormat,
@@ -182,7 +182,7 @@ fn harmed_jobs_table(
     let is_harmed = |job: &&OutageEffect| {
         job.promise_broken || job.outcome.is_some() || borrowers.contains(&job.index)
     };
-    // Such a job was running, and is booked for another attempt.
+    // This job was running, and is booked for another attempt.
     let is_stopped = |job: &OutageEffect| {
         let had_started =
             job.previous_start.is_some_and(|start| start.to_float() <= times.now().to_float());

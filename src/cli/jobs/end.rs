@@ -168,7 +168,7 @@ impl<'a> JobEnder<'a> {
         if before.is_over() || ended_differently {
             note(format!("it was over already: {status}"));
             // A user who cancels only wants the job gone. But whether a job finished or failed
-            // decides the fate of its dependents, so for those two a different ending is an error.
+            // decides whether its dependents run, so for `finish` and `fail` another ending is an error.
             self.has_failed |= ended_differently && verdict != Verdict::Cancel;
         } else if !self.args.json {
             note(if updated.state == wanted_state {

@@ -83,7 +83,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 fn follow(mesh: &Mesh, mut job: Job, output: &mut OutputFile) -> Result<(), Failure> {
     while !job.is_over() {
         match mesh.wait_for_next_state(&job, POLL_INTERVAL) {
-            // The command goes on writing while the server is away.
+            // The command goes on writing while the server is unavailable.
             Err(error) if error.is_transient() => std::thread::sleep(POLL_INTERVAL),
             Err(error) if error.is_gone() => return output.print_new(),
             latest => job = latest?,

@@ -40,7 +40,7 @@ fn parse_resource(text: &str) -> Result<(String, Amount), String> {
     Ok((name.into(), amount.parse()?))
 }
 
-/// Slurm reads `4096` and `500m` as mebibytes. Here they would ask for next to nothing, so they are
+/// Slurm reads `4096` and `500m` as mebibytes. Here they would ask for a few bytes, so they are
 /// refused.
 fn parse_memory(text: &str) -> Result<Amount, String> {
     let amount: Amount = text.parse()?;

@@ -1,7 +1,7 @@
 //! The command `packline retry`.
 //!
 //! The copies of the job `train` are `train-retry1`, `train-retry2` and so on. So a second `retry`
-//! finds the copy of the first, even if the first got no answer.
+//! finds the copy that the first `retry` made, even if its answer was lost.
 
 use packline_api::{ArrayRequest, Decimal, Duration, JobRef, JobRequest, RUN_LABEL};
 use packline_remote::Mesh;
@@ -22,7 +22,7 @@ Examples:
 
 /// Submit a copy of each job that is over, with its command, and print the new ids
 ///
-/// The copy of `train` is `train-retry1`. A further copy is made only if that one has failed or was
+/// The copy of `train` is `train-retry1`. A further copy is made only if that copy has failed or was
 /// cancelled. A copy follows the copies of the jobs that the original followed. An array is copied
 /// whole, and a task that is named alone becomes a job with the same JOB_TASK.
 ///
@@ -115,7 +115,7 @@ fn split_id(id: &str) -> (&str, u64) {
         .unwrap_or((id, 0))
 }
 
-/// The original's `not_before`, `deadline` and `force` concerned its own time, so they are left out.
+/// The original's `not_before`, `deadline` and `force` applied only to its own run, so they are left out.
 fn copy_request(
     mesh: &Mesh,
     original: &Target,

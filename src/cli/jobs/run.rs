@@ -63,5 +63,5 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     if args.job.dry_run {
         return dry_run(&mesh, &request, args.json);
     }
-    Failure::unless_zero(packline_launcher::run(&mesh, &request, &options)?)
+    Failure::from_exit_code(packline_launcher::run(&mesh, &request, &options)?)
 }

@@ -11,7 +11,7 @@ use crate::cli::console::note;
 /// The variables whose values are tokens, separated by commas.
 const TOKEN_VARIABLES: [&str; 3] =
     ["PACKLINE_TOKEN", "PACKLINE_WRITE_TOKENS", "PACKLINE_READ_TOKENS"];
-/// A token that the server has made is this prefix and at least so many hexadecimal digits.
+/// A token that the server has made is this prefix and at least this many hexadecimal digits.
 const ISSUED_TOKEN: (&str, usize) = ("pkl_", 32);
 
 #[derive(clap::Args)]
@@ -37,7 +37,7 @@ impl StoredCommandArgs {
             return Ok(None);
         }
         let tokens = Tokens::find(own_token);
-        if self.command.iter().any(|argument| tokens.are_in(argument)) {
+        if self.command.iter().any(|argument| tokens.occur_in(argument)) {
             return Err(token_refusal("an argument of the command"));
         }
         Ok(Some(JobCommand {
@@ -51,13 +51,14 @@ impl StoredCommandArgs {
 
     fn environment(&self, tokens: &Tokens) -> Result<BTreeMap<String, String>, Failure> {
         let (all, named): (Vec<_>, Vec<_>) = self.export.iter().partition(|entry| *entry == "ALL");
-        let is_wanted = |name: &str| name == "PATH" || (!all.is_empty() && !is_packlines(name));
+        let is_wanted =
+            |name: &str| name == "PATH" || (!all.is_empty() && !is_packline_variable(name));
         let mut environment = BTreeMap::new();
         for (name, value) in env::vars_os() {
             let Some(name) = name.to_str().filter(|name| is_wanted(name)) else { continue };
             match value.to_str() {
                 None => note(format!("{name} is not exported, because it is not UTF-8")),
-                Some(value) if tokens.are_in(value) => {
+                Some(value) if tokens.occur_in(value) => {
                     note(format!("{name} is not exported, because it holds a token"));
                 }
                 Some(value) => drop(environment.insert(name.into(), value.into())),
@@ -68,7 +69,7 @@ impl StoredCommandArgs {
                 Some((name, value)) => (name, value.into()),
                 None => (&**entry, exported_value(entry)?),
             };
-            if tokens.are_in(name) || tokens.are_in(&value) || TOKEN_VARIABLES.contains(&name) {
+            if tokens.occur_in(name) || tokens.occur_in(&value) || TOKEN_VARIABLES.contains(&name) {
                 return Err(token_refusal("a variable of --export"));
             }
             environment.insert(name.into(), value);
@@ -77,8 +78,8 @@ impl StoredCommandArgs {
     }
 }
 
-/// Whether a variable is a setting of Packline, or describes the job from which this one is submitted.
-fn is_packlines(name: &str) -> bool {
+/// Whether a variable is a setting of Packline, or describes the job in which `submit` runs.
+fn is_packline_variable(name: &str) -> bool {
     name.starts_with("PACKLINE_") || name.starts_with("JOB_LABEL_") || name == "JOB"
 }
 
@@ -119,7 +120,7 @@ impl Tokens {
     }
 
     /// Whether the text holds one of these tokens, or any token that a server has made.
-    fn are_in(&self, text: &str) -> bool {
+    fn occur_in(&self, text: &str) -> bool {
         let (prefix, digits) = ISSUED_TOKEN;
         let is_issued =
             |rest: &str| rest.bytes().take_while(u8::is_ascii_hexdigit).count() >= digits;

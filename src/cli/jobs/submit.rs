@@ -58,7 +58,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     print(format!("{}\n", printable(request.id.as_deref().unwrap_or_default())))
 }
 
-/// A command cannot run on a host without a launcher. If no host has one, its job's time even runs out.
+/// A command cannot run on a host without a launcher. If no host has a launcher, the job expires.
 fn warn_of_missing_launcher(mesh: &Mesh, job: &JobView) {
     if !job.has_command || job.is_over() || job.hosts().is_empty() {
         return;

@@ -25,5 +25,5 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     } else {
         supervise(&args.command, args.label.is_some())
     };
-    Failure::unless_zero(exit_code?)
+    Failure::from_exit_code(exit_code?)
 }

@@ -36,7 +36,7 @@ impl Target {
 
     fn of_array(mesh: &Mesh, array: Received<ArrayView>) -> Result<Self> {
         let (client, one) = (mesh.client(), JobQuery { limit: Some(1), ..JobQuery::default() });
-        // If all tasks have been deleted, the request for the first gets the server's words for that.
+        // If all tasks have been deleted, the request for the first task gets the server's error message.
         let job = client.tasks(array.first, &one).next().unwrap_or_else(|| client.job(array.first));
         Ok(Self { job: job?, array: Some(array) })
     }
@@ -105,7 +105,7 @@ impl Target {
     pub fn matching(mesh: &Mesh, query: &JobQuery) -> Result<Vec<Self>> {
         let collapsed = JobQuery { arrays: Some(ArrayListing::Collapsed), ..query.clone() };
         let jobs = match mesh.jobs(&collapsed) {
-            // An older server does not know the parameter. Any other fault is refused again.
+            // An older server does not know the parameter. After any other fault, this request fails too.
             Err(error) if matches!(error.refusal_status(), Some(400 | 422)) => mesh.jobs(query)?,
             jobs => jobs?,
         };

@@ -63,7 +63,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let (mut ended, mut have_all_finished, mut has_unknown_end) = (Vec::new(), true, false);
     while let Some(mut first) = awaited.pop_front() {
         while !first.is_over() {
-            first.update(|target| wait_a_while(&mesh, target))?;
+            first.update(|target| wait_until_over_or_timeout(&mesh, target))?;
             if read_at.elapsed().as_secs_f64() >= read_interval {
                 read_at = Instant::now();
                 for other in awaited.iter_mut().filter(|other| !other.is_over()) {
@@ -92,7 +92,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 }
 
 /// Waits until the target may be over, or for the timeout, and returns the target as it is then.
-fn wait_a_while(mesh: &Mesh, target: &Target) -> Result<Target, Error> {
+fn wait_until_over_or_timeout(mesh: &Mesh, target: &Target) -> Result<Target, Error> {
     if target.array.is_none() {
         return Ok(mesh.wait_for_next_state(&target.job, POLL_TIMEOUT)?.into());
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use packline_api::{BatchResult, ItemQuery, ItemRequest, ItemView, Kind, ProblemCode};
+use packline_api::{BatchResult, BinQuery, ItemQuery, ItemRequest, ItemView, Kind, ProblemCode};
 use packline_client::SessionClient;
 use packline_lists::{ListedItem, Origin, Placer, Rejection, Results, RetryIds, Totals};
 
@@ -62,7 +62,7 @@ impl RemotePlacer {
         self.origins.push((origin, item.id.clone()));
     }
 
-    /// Sends the items that have gathered, and passes their answers on to `results`.
+    /// Sends the items of the current batch, and passes their answers on to `results`.
     fn send_batch(&mut self, reorder: bool, results: &mut Results<Failure>) -> Result<(), Failure> {
         let (batch, origins) = (std::mem::take(&mut self.batch), std::mem::take(&mut self.origins));
         if batch.is_empty() {
@@ -170,7 +170,7 @@ impl Placer<Failure> for RemotePlacer {
             stats.ok_or_else(|| Failure::failed(format!("session {id:?} does not pack items")))?;
         let mut stock_of_bins = Vec::new();
         if stats.cost.is_some() {
-            for bin in self.session.bins() {
+            for bin in self.session.bins(&BinQuery::default()) {
                 let bin = bin.map_err(with_pack_advice)?.into_inner();
                 stock_of_bins.extend(bin.stock.filter(|_| bin.items > 0));
             }

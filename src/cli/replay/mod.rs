@@ -163,7 +163,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         scheduler.map(|name| format!("; jobs are movable, as in {name}")).unwrap_or_default();
     let assumptions =
         log.note().map(|note| facts(&[("read as", format!("{note}{movable_remark}"))]));
-    let skipped = play_log(log, &mut replay, &mut input)?;
+    let skipped = replay_log(log, &mut replay, &mut input)?;
 
     let report = Report::new(&replay, &skipped, args.by_user || args.share.is_some());
     if report.total_jobs() == 0 {
@@ -182,7 +182,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 }
 
 /// Plays the log to its end, and counts the jobs that were skipped.
-fn play_log(
+fn replay_log(
     mut log: JobLog,
     replay: &mut Replay,
     input: &mut InputFile,

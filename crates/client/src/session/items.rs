@@ -75,7 +75,7 @@ impl SessionClient {
         Ok(answer.into_inner().results)
     }
 
-    /// Removes an item, which frees its room and its id. It is no error if the item was removed
+    /// Removes an item, which frees its room and its id. It is not an error if the item was removed
     /// before. Under `support`, the code `in-the-way` says that other items are above it.
     pub fn remove_item(&self, index: u64) -> Result<()> {
         // `Transport::delete` would take a 404 after a lost answer for success. Here it means that
@@ -111,17 +111,12 @@ impl SessionClient {
         self.transport.get(&self.path(format_args!("/bins/{bin}")))
     }
 
-    /// Lists the bins.
-    pub fn bins(&self) -> List<BinView> {
-        self.list("/bins", &())
-    }
-
     /// Lists the bins that match the query.
-    pub fn bins_matching(&self, query: &BinQuery) -> List<BinView> {
+    pub fn bins(&self, query: &BinQuery) -> List<BinView> {
         self.list("/bins", query)
     }
 
-    /// Closes a bin, so that it takes no more items. It is no error if the bin was closed before.
+    /// Closes a bin, so that it takes no more items. It is not an error if the bin was closed before.
     pub fn close_bin(&self, bin: u64) -> Result<Received<BinView>> {
         self.transport.call(&Method::POST, &self.path(format_args!("/bins/{bin}/close")), &[])
     }

@@ -128,7 +128,7 @@ impl SessionClient {
         self.list("/outages", &())
     }
 
-    /// Ends an outage now. It is no error if the outage is already over.
+    /// Ends an outage now. It is not an error if the outage is already over.
     pub fn remove_outage(&self, index: u64) -> Result<()> {
         self.transport.delete(&self.path(format_args!("/outages/{index}"))).map(drop)
     }
