@@ -138,6 +138,9 @@ fn block_on(command: impl Future<Output = Result<(), Failure>>) -> Result<(), Fa
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let runtime = Builder::new_multi_thread()
         .worker_threads(cores.max(2) - 1)
+        // A task that SQLite's thread wakes is put in the global queue. A commit is several calls,
+        // and each would wait there behind many requests.
+        .global_queue_interval(1)
         // What an idle thread has allocated is not used again until the thread runs or exits.
         .thread_keep_alive(Duration::from_millis(500))
         .enable_all()
