@@ -1,19 +1,6 @@
 -- The bookings that a job had before recent outages, as JSON: [[outage, start_ms, areas], ...].
 ALTER TABLE jobs ADD former_bookings TEXT;
 
--- The stored events of jobs gain first_promised_start, requeue and attempt. No label can match, since
--- its value is text.
-UPDATE events SET data = replace(
-    replace(data, ',"movable":true', promise.field || ',"movable":true'),
-    ',"movable":false', promise.field || ',"movable":false'
-)
-FROM (
-    SELECT session, job, ',"requeue":0,"attempt":1,"first_promised_start":'
-        || rtrim(rtrim(printf('%d.%03d', ms / 1000, ms % 1000), '0'), '.') AS field
-    FROM (SELECT session, job, first_start_ms + first_slack_ms AS ms FROM jobs) AS first_promises
-) AS promise
-WHERE (events.session, events.job) = (promise.session, promise.job);
-
 -- Random, in hex. With the retry_key of the request that created the token, it gives the secret.
 ALTER TABLE tokens ADD salt TEXT;
 
@@ -75,13 +62,42 @@ CREATE TABLE pruned (
     bins_until INTEGER NOT NULL DEFAULT 0
 ) STRICT;
 
+-- events gets a rowid, so that the long new rows of all sessions share the last pages of the table.
 -- An event is deleted with its job or its outage. Any other event of a mesh goes by its time.
-ALTER TABLE events ADD outage INTEGER;
-ALTER TABLE events ADD at_ms INTEGER;
-UPDATE events SET outage = data ->> '$.outage.index' WHERE kind LIKE 'outage.%';
-UPDATE events SET at_ms = CAST(round((data ->> '$.at') * 1000) AS INTEGER) WHERE kind IN ('clock.set', 'session.changed');
-CREATE INDEX events_by_outage ON events (session, outage) WHERE outage IS NOT NULL;
-CREATE INDEX events_by_time ON events (session, at_ms) WHERE at_ms IS NOT NULL;
+ALTER TABLE events RENAME TO old_events;
+CREATE TABLE events (
+    session INTEGER NOT NULL,
+    number  INTEGER NOT NULL,
+    kind    TEXT NOT NULL,
+    data    TEXT NOT NULL,
+    job     INTEGER,
+    outage  INTEGER,
+    at_ms   INTEGER,
+    PRIMARY KEY (session, number)
+) STRICT;
+
+-- The stored events of jobs gain first_promised_start, requeue and attempt. No label can match, since
+-- its value is text.
+INSERT INTO events
+SELECT session, number, kind,
+    replace(replace(data, ',"movable":true', added || ',"movable":true'), ',"movable":false', added || ',"movable":false'),
+    job,
+    CASE WHEN kind LIKE 'outage.%' THEN data ->> '$.outage.index' END,
+    CASE WHEN kind IN ('clock.set', 'session.changed') THEN CAST(round((data ->> '$.at') * 1000) AS INTEGER) END
+FROM (
+    SELECT *, coalesce((
+        SELECT ',"requeue":0,"attempt":1,"first_promised_start":'
+            || rtrim(rtrim(printf('%d.%03d', ms / 1000, ms % 1000), '0'), '.')
+        FROM (SELECT session, job, first_start_ms + first_slack_ms AS ms FROM jobs) AS promise
+        WHERE (promise.session, promise.job) = (old_events.session, old_events.job)
+    ), '') AS added
+    FROM old_events
+);
+DROP TABLE old_events;
+
+CREATE INDEX events_by_job ON events (session, job, number) WHERE job IS NOT NULL;
+CREATE INDEX events_by_outage ON events (session, outage, number) WHERE outage IS NOT NULL;
+CREATE INDEX events_by_time ON events (session, at_ms, number) WHERE at_ms IS NOT NULL;
 -- In a packing these events lie between the placements, and shift their numbers.
 CREATE INDEX events_of_settings ON events (session, kind, number) WHERE kind = 'session.changed';
 
