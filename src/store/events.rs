@@ -115,7 +115,7 @@ impl Executor<'_> {
         limit: ReadLimit,
     ) -> Result<EventRange> {
         let sql = Sql::select::<EventRow>(session).with("AND number > ?", after);
-        self.read_event_rows(sql, until, limit).await
+        self.read_event_rows(sql.with("AND number <= ?", until), until, limit).await
     }
 
     /// Counts the events in `events` and in `moves`, without relying on the session's `progress`.
@@ -148,7 +148,8 @@ impl Executor<'_> {
         // A move is the job's newest event only while the job waits.
         let until = summary.last_event();
         let until = if record.job.can_move() { until } else { until.min(last) };
-        let rows = self.read_event_rows(select_of_job(session, job, after), until, limit).await?;
+        let sql = select_of_job(session, job, after, until);
+        let rows = self.read_event_rows(sql, until, limit).await?;
         let moves =
             self.moves_of_job(session, record, &mesh.topology, after.max(first), rows.last, limit);
         let moves = moves.await?;
@@ -158,13 +159,13 @@ impl Executor<'_> {
         Ok(Part::new(entries, has_more))
     }
 
+    /// Runs `sql`, which selects no event after `until`.
     async fn read_event_rows(
         &mut self,
         sql: Sql,
         until: EventNumber,
         limit: ReadLimit,
     ) -> Result<EventRange> {
-        let sql = sql.with("AND number <= ?", until);
         let part = self.part(sql, "number", limit, |row: EventRow| Ok(row.into_event())).await?;
         Ok(EventRange::of(part, until))
     }
@@ -295,9 +296,16 @@ impl Executor<'_> {
     }
 }
 
-/// The keys are found in a subquery, or SQLite would scan the session's whole history.
-pub(super) fn select_of_job(session: SessionKey, job: JobIndex, after: EventNumber) -> Sql {
+/// The keys are found in a subquery, which also has both bounds. Otherwise SQLite would scan the
+/// session's whole history.
+pub(super) fn select_of_job(
+    session: SessionKey,
+    job: JobIndex,
+    after: EventNumber,
+    until: EventNumber,
+) -> Sql {
     Sql::select::<EventRow>(session)
         .with("AND number IN (SELECT number FROM events WHERE session = $1 AND job = ?", job)
-        .with("AND number > ?)", after)
+        .with("AND number > ?", after)
+        .with("AND number <= ?)", until)
 }

@@ -147,12 +147,19 @@ mod tests {
         for (sql, index) in [
             (select_live(session), "jobs_by_state"),
             (select_with(session, "id", &ids), "jobs_by_id"),
-            (select_of_job(session, JobIndex(0), EventNumber(0)), "events_by_job"),
+            (
+                select_of_job(session, JobIndex(0), EventNumber(0), EventNumber(9))
+                    .order_and_limit("number", 9),
+                "events_by_job",
+            ),
         ] {
             let types = [Type::Int, Type::Int, Type::Int, Type::Text];
             let plan = store.reader().cells(sql.prefixed("EXPLAIN QUERY PLAN"), &types).await;
             let plan = format!("{:?}", plan.unwrap());
-            assert!(plan.contains(index) && !plan.contains("(session=?)"), "{plan}");
+            assert!(plan.contains(index), "{plan}");
+            for scan in ["(session=?)", "(session=? AND number<?)", "(session=? AND number>?"] {
+                assert!(!plan.contains(scan), "{plan}");
+            }
         }
     }
 }
