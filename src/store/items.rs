@@ -1,7 +1,6 @@
 //! The reads of a dynamic packing, which is one whose items and bins can leave.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use packline_api::ItemRef;
 use packline_session::{
@@ -14,6 +13,7 @@ use super::part::{Part, ReadLimit};
 use super::rows::{BinRow, ClosedTotalsRow, HistoryPointRow, ItemRow, PlacementRow};
 use super::sql::Sql;
 use super::table::Row;
+use super::value_lists::json_array;
 
 /// Short reads need little memory.
 const ITEMS_PER_READ: usize = 2_000;
@@ -38,15 +38,6 @@ impl Executor<'_> {
         Sql::new(format!("SELECT {} FROM {} {hint}", R::TABLE.column_list(), R::TABLE.name))
             .with("WHERE session = ?", session)
             .then(condition)
-    }
-
-    /// Returns a subquery that selects these values, which are bound as one JSON array. A statement
-    /// thus serves any number of values.
-    pub(super) fn select_each(&self, sql_type: &str) -> String {
-        match self.is_sqlite() {
-            true => "SELECT value FROM json_each(?)".into(),
-            false => format!("SELECT value::{sql_type} FROM json_array_elements_text(?::JSON)"),
-        }
     }
 
     pub async fn stored_packing(
@@ -186,10 +177,6 @@ impl Executor<'_> {
     async fn bins_of(&mut self, sql: Sql) -> Result<Vec<StoredBin>> {
         self.rows(sql).await?.into_iter().map(BinRow::into_bin).collect()
     }
-}
-
-pub(super) fn json_array(values: &impl serde::Serialize) -> Arc<str> {
-    serde_json::json!(values).to_string().into()
 }
 
 /// Adds the list's cursor to the query, and returns the query with the text of its `ORDER BY`.

@@ -28,6 +28,7 @@ mod sqlite;
 mod table;
 mod tokens;
 mod usage;
+mod value_lists;
 mod writes;
 
 use std::sync::Arc;

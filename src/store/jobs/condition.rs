@@ -24,6 +24,10 @@ pub enum Condition {
 }
 
 impl Condition {
+    pub fn has_index(&self) -> bool {
+        matches!(self, Self::State(_) | Self::Tag(_))
+    }
+
     /// Splits this condition into parts. For each part, a database index lists the matches in the
     /// order of the jobs.
     pub fn split_by_index(&self) -> Vec<Self> {

@@ -17,6 +17,7 @@ use crate::store::executor::Executor;
 use crate::store::part::{Part, ReadLimit};
 use crate::store::rows::{JobRow, NameRow, TagRow, text_of_host};
 use crate::store::sql::Sql;
+use crate::store::value_lists::json_array;
 
 /// The most matches of one condition that a statement reads. It is more than a full queue of
 /// waiting jobs.
@@ -71,6 +72,14 @@ struct Window<'a> {
     first: u64,
     /// The first index after the window, or `None` if the window holds all remaining matches.
     end: Option<u64>,
+    /// The matches of a condition that has no index. They are kept so that one scan is enough.
+    scanned: Option<ScannedMatches>,
+}
+
+struct ScannedMatches {
+    /// Tests whether a job is in the list `?`.
+    clause: String,
+    jobs: Arc<str>,
 }
 
 impl JobFilter {
@@ -100,6 +109,10 @@ impl JobFilter {
         let mut sql = Sql::select::<JobRow>(session);
         for condition in conditions {
             sql = match window.filter(|window| std::ptr::eq(window.condition, condition)) {
+                // A job may have left its host since the scan, so it is tested again.
+                Some(Window { scanned: Some(ScannedMatches { clause, jobs }), .. }) => {
+                    condition.test(sql.then("AND").with(clause, jobs.clone()))
+                }
                 Some(window) => condition
                     .select(sql.then("AND job IN ("))
                     .with("AND job >= ?", window.first)
@@ -240,31 +253,40 @@ impl Executor<'_> {
     ) -> Result<Option<Window<'a>>> {
         let mut widest: Option<Window> = None;
         for condition in conditions {
-            let end = self.window_end(session, condition, first, match_count).await?;
-            if end.is_none() {
-                return Ok(Some(Window { condition, first, end }));
+            let window = self.window(session, condition, first, match_count).await?;
+            if window.end.is_none() {
+                return Ok(Some(window));
             }
-            if widest.as_ref().is_none_or(|widest| widest.end < end) {
-                widest = Some(Window { condition, first, end });
+            if widest.as_ref().is_none_or(|widest| widest.end < window.end) {
+                widest = Some(window);
             }
         }
         Ok(widest)
     }
 
-    /// Returns the first match after the next `match_count` matches, if there are that many.
-    async fn window_end(
+    /// Returns the window that ends at the first match after the next `match_count` matches.
+    async fn window<'a>(
         &mut self,
         session: SessionKey,
-        condition: &Condition,
+        condition: &'a Condition,
         first: u64,
         match_count: usize,
-    ) -> Result<Option<u64>> {
+    ) -> Result<Window<'a>> {
+        let matches_of = |part: &Condition| {
+            part.select(Sql::new("").with("", session)).with("AND job >= ?", first)
+        };
+        if !condition.has_index() {
+            let sql = matches_of(condition).order_and_limit("job", match_count + 1);
+            let mut jobs = self.column::<u64>(sql).await?;
+            let end = if jobs.len() > match_count { jobs.pop() } else { None };
+            let scanned = ScannedMatches { clause: self.is_among("job"), jobs: json_array(&jobs) };
+            return Ok(Window { condition, first, end, scanned: Some(scanned) });
+        }
         let mut ends = Vec::new();
         for part in condition.split_by_index() {
-            let sql = part.select(Sql::new("").with("", session)).with("AND job >= ?", first);
-            let sql = sql.order_and_limit("job", 1).with("OFFSET ?", match_count as u64);
-            ends.extend(self.column::<u64>(sql).await?);
+            let sql = matches_of(&part).order_and_limit("job", 1);
+            ends.extend(self.column::<u64>(sql.with("OFFSET ?", match_count as u64)).await?);
         }
-        Ok(ends.into_iter().min())
+        Ok(Window { condition, first, end: ends.into_iter().min(), scanned: None })
     }
 }

@@ -2,9 +2,9 @@
 
 use super::{ENTRIES_PER_STEP, Expiring, Pruning};
 use crate::store::error::Result;
-use crate::store::items::json_array;
 use crate::store::sql::Sql;
 use crate::store::usage::add_to_hours;
+use crate::store::value_lists::json_array;
 
 /// A step takes no further job once its jobs have this many rows of events.
 const EVENTS_PER_STEP: u64 = 1024;
@@ -50,7 +50,7 @@ impl Pruning<'_> {
         }
         if !jobs.is_empty() {
             let sql = Sql::new("").with("", self.session);
-            let add_usage = add_to_hours(&self.is_among(JOBS.key));
+            let add_usage = add_to_hours(&self.transaction.is_among(JOBS.key));
             self.transaction.execute(sql.with(&add_usage, json_array(&jobs))).await?;
         }
         self.delete_events_about(&JOBS, &jobs).await?;

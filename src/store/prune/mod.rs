@@ -21,10 +21,10 @@ use packline_session::{EventNumber, MAX_RETRY_KEYS, Pruned, SessionKey, SessionS
 use super::Store;
 use super::error::Result;
 use super::executor::Executor;
-use super::items::json_array;
 use super::rows::PrunedRow;
 use super::sql::Sql;
 use super::table::{Row, Rows, Type, read_field};
+use super::value_lists::json_array;
 
 /// The most entries of one kind that a step deletes.
 const ENTRIES_PER_STEP: usize = 256;
@@ -184,16 +184,6 @@ impl Pruning<'_> {
     fn where_among(&self, statement: &str, column: &str, keys: &[u64]) -> Sql {
         Sql::new(statement)
             .with("WHERE session = ? AND", self.session)
-            .with(&self.is_among(column), json_array(&keys))
-    }
-
-    /// Returns the condition that `column` is in the JSON array `?`.
-    fn is_among(&self, column: &str) -> String {
-        let list = self.transaction.select_each("BIGINT");
-        // As an array, the keys are looked up one by one, whatever PostgreSQL's statistics say.
-        match self.transaction.is_sqlite() {
-            true => format!("{column} IN ({list})"),
-            false => format!("{column} = ANY(ARRAY({list}))"),
-        }
+            .with(&self.transaction.is_among(column), json_array(&keys))
     }
 }
