@@ -1,16 +1,14 @@
-//! Limits the connections and the unread answers of each holder.
+//! Limits the connections of each holder.
 
 use std::sync::Arc;
 
-use axum::extract::{Request, State};
+use axum::extract::Request;
 use axum::http::{HeaderValue, header};
-use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use parking_lot::Mutex;
 
-use super::LayerState;
-use crate::fairness::{CallerId, Holder, LimitReached, Portion, SharedLimit};
-use crate::http::Problem;
+use crate::fairness::{Holder, LimitReached, Portion, SharedLimit};
+use crate::http::{App, Problem};
 
 /// Counts a connection against the holder of its latest request. The server adds it to the
 /// extensions of each request on that connection.
@@ -28,20 +26,10 @@ impl CountedConnection {
     }
 }
 
-pub async fn enforce(
-    State(state): State<Arc<LayerState>>,
-    request: Request,
-    next: Next,
-) -> Response {
-    let (app, holder) = (&state.app, request.extensions().get::<Holder>().copied());
-    if let Some(holder) = holder
-        && let Some(connection) = request.extensions().get::<CountedConnection>()
-        && let Err(reached) = connection.count_against(holder, &app.connections)
-    {
-        let close = [(header::CONNECTION, HeaderValue::from_static("close"))];
-        return (close, Problem::from(reached)).into_response();
-    }
-    let holder = holder.unwrap_or_else(|| CallerId::NOBODY.without_session());
-    let is_read = request.method().is_safe();
-    app.large_bodies.limit_answer(next.run(request).await, holder, is_read)
+/// Returns a refusal if the holder has no room for the request's connection.
+pub fn count_connection(app: &App, holder: Holder, request: &Request) -> Option<Response> {
+    let connection = request.extensions().get::<CountedConnection>()?;
+    let reached = connection.count_against(holder, &app.connections).err()?;
+    let close = [(header::CONNECTION, HeaderValue::from_static("close"))];
+    Some((close, Problem::from(reached)).into_response())
 }

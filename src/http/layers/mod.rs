@@ -1,8 +1,7 @@
 //! The layers through which every request passes, between the router and its handler.
 //!
-//! The layers and the router cost the busiest route about a quarter of its rate. A way past the
-//! router won back 5%, and so did cheaper layers of our own. Neither pays for a second path through
-//! the code.
+//! The layers and the router cost the busiest route about a fifth of its rate. A way past the router
+//! won back 5%, which does not pay for a second path through the code.
 
 mod access;
 mod cors;
@@ -14,19 +13,23 @@ mod unread_body;
 use std::sync::Arc;
 
 use axum::Router;
-use axum::extract::Request;
+use axum::extract::{Request, State};
 use axum::http::{HeaderValue, header};
-use axum::middleware::{from_fn, from_fn_with_state};
+use axum::middleware::{Next, from_fn_with_state};
+use axum::response::{IntoResponse, Response};
 use tower::ServiceBuilder;
 use tower_http::ServiceBuilderExt;
 use tower_http::trace::TraceLayer;
 use tracing::Span;
 
-use super::App;
 use super::routes::RequiredActions;
+use super::{App, Caller};
+use crate::fairness::CallerId;
 use cors::CorsPolicy;
 pub use limits::CountedConnection;
+use record::Record;
 pub use request_id::new_request_id;
+use unread_body::UnreadBody;
 
 /// What the layers share.
 struct LayerState {
@@ -54,11 +57,63 @@ pub fn apply(router: Router, app: Arc<App>, actions: RequiredActions) -> Router 
         )
         // CORS comes before access: a preflight has no token, and a page must be able to read a 401.
         .option_layer(cors.map(|policy| from_fn_with_state(policy, cors::allow_listed_origins)))
-        .layer(from_fn_with_state(state.clone(), record::count_and_log))
-        .layer(from_fn(unread_body::drain_or_close))
-        .layer(from_fn_with_state(state.clone(), access::check))
-        .layer(from_fn_with_state(state, limits::enforce));
+        .layer(from_fn_with_state(state, admit_and_record));
     router.layer(layers)
+}
+
+/// Our own steps share one layer, because each `from_fn` clones and boxes the services inside it for
+/// every request.
+async fn admit_and_record(
+    State(state): State<Arc<LayerState>>,
+    mut request: Request,
+    next: Next,
+) -> Response {
+    let record = Record::begin(&state, &request);
+    let body = UnreadBody::watch(&mut request);
+    let mut response = match access::identify(&state, &mut request).await {
+        Ok(caller) => {
+            let mut response = run_as(&state, caller.as_ref(), request, next).await;
+            // The log names the token.
+            if let Some(caller) = caller.filter(|caller| !matches!(caller, Caller::Anonymous)) {
+                response.extensions_mut().insert(caller);
+            }
+            response
+        }
+        Err(problem) => {
+            drop(request);
+            problem.into_response()
+        }
+    };
+    body.drain_or_close(&mut response).await;
+    record.finish(&state, &response);
+    response
+}
+
+/// Runs the request's handler, if the caller may call it and is within its limits. A path that is
+/// open to all has no caller.
+async fn run_as(
+    state: &LayerState,
+    caller: Option<&Caller>,
+    mut request: Request,
+    next: Next,
+) -> Response {
+    let mut holder = CallerId::NOBODY.without_session();
+    if let Some(caller) = caller {
+        holder = match access::admit(state, caller, &mut request).await {
+            Ok(holder) => holder,
+            Err(problem) => return problem.into_response(),
+        };
+        if let Some(refusal) = limits::count_connection(&state.app, holder, &request) {
+            return refusal;
+        }
+    }
+    let is_read = request.method().is_safe();
+    let response = match caller.filter(|_| is_read) {
+        Some(caller) => Box::pin(caller.clone().until_revoked(next.run(request))).await,
+        // A write that has begun is answered, or its client could not know if it happened.
+        None => next.run(request).await,
+    };
+    state.app.large_bodies.limit_answer(response, holder, is_read)
 }
 
 /// With the log level `debug`, each line that is logged during a request shows this span.

@@ -1,11 +1,9 @@
 //! Counts each request in the metrics, and writes its line in the log.
 
-use std::sync::Arc;
 use std::time::Instant;
 
-use axum::extract::{Request, State};
+use axum::extract::Request;
 use axum::http::{HeaderValue, Method, header};
-use axum::middleware::Next;
 use axum::response::Response;
 use tracing::Level;
 
@@ -22,30 +20,10 @@ pub fn logged_path(request: &Request) -> &str {
     &path[..path.floor_char_boundary(MAX_PATH_BYTES)]
 }
 
-pub async fn count_and_log(
-    State(state): State<Arc<LayerState>>,
-    request: Request,
-    next: Next,
-) -> Response {
-    let (began, route) = (Instant::now(), Route::of(&request));
-    let line = LogLine {
-        request_id: request_id::of(&request),
-        method: method_name(request.method()),
-        path: logged_path(&request).to_owned(),
-        // The only PUT is a launcher's heartbeat, which would fill the log.
-        is_audited: !request.method().is_safe()
-            && request.method() != Method::PUT
-            && state.actions.of(&request).is_some_and(Action::is_audited),
-    };
-    let response = next.run(request).await;
-    let seconds = began.elapsed().as_secs_f64();
-    state.app.metrics.count(route, response.status(), seconds);
-    line.write(&response, seconds);
-    response
-}
-
-/// What the log needs to know about a request once it is answered.
-struct LogLine {
+/// What the metrics and the log need to know about a request once it is answered.
+pub struct Record {
+    began: Instant,
+    route: Route,
     request_id: HeaderValue,
     method: &'static str,
     /// The path is copied, because holding the `Uri` would keep hyper from reusing its read buffer.
@@ -53,9 +31,25 @@ struct LogLine {
     is_audited: bool,
 }
 
-impl LogLine {
-    fn write(self, response: &Response, seconds: f64) {
-        let (Self { request_id, method, path, is_audited }, status) = (self, response.status());
+impl Record {
+    pub fn begin(state: &LayerState, request: &Request) -> Self {
+        Self {
+            began: Instant::now(),
+            route: Route::of(request),
+            request_id: request_id::of(request),
+            method: method_name(request.method()),
+            path: logged_path(request).to_owned(),
+            // The only PUT is a launcher's heartbeat, which would fill the log.
+            is_audited: !request.method().is_safe()
+                && request.method() != Method::PUT
+                && state.actions.of(request).is_some_and(Action::is_audited),
+        }
+    }
+
+    pub fn finish(self, state: &LayerState, response: &Response) {
+        let Self { began, route, request_id, method, path, is_audited } = self;
+        let (status, seconds) = (response.status(), began.elapsed().as_secs_f64());
+        state.app.metrics.count(route, status, seconds);
         // The line has all the fields itself, so it is not put in the request's span.
         macro_rules! log_request {
             ($level:expr, $($further_fields:tt)+) => {

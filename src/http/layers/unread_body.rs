@@ -10,7 +10,6 @@ use std::time::Duration;
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::Request;
 use axum::http::{HeaderValue, header};
-use axum::middleware::Next;
 use axum::response::Response;
 use http_body_util::{BodyExt, Limited};
 use hyper::body::{Frame, SizeHint};
@@ -20,21 +19,32 @@ use tokio::sync::oneshot;
 const MAX_DRAINED_BYTES: usize = 64 * 1024;
 const DRAIN_TIME: Duration = Duration::from_millis(500);
 
-/// Reads the rest of a small body that the handler has dropped. If that is not possible, the answer
-/// announces that the connection will close.
-pub async fn drain_or_close(request: Request, next: Next) -> Response {
-    // A read would tell a client that sent `Expect: 100-continue` to send the body after all.
-    let awaits_continue = request.headers().contains_key(header::EXPECT);
-    let (sender, mut unread) = oneshot::channel();
-    let sender = (!request.body().is_end_stream()).then_some(sender);
-    let request = request.map(|body| Body::new(WatchedBody { body, unread: sender }));
-    let mut response = next.run(request).await;
-    if let Ok(body) = unread.try_recv()
-        && (awaits_continue || !Box::pin(drain(body)).await)
-    {
-        response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
+/// Receives a request's body if the body is dropped before its end.
+pub struct UnreadBody {
+    body: oneshot::Receiver<Body>,
+    /// A read would tell a client that sent `Expect: 100-continue` to send the body after all.
+    awaits_continue: bool,
+}
+
+impl UnreadBody {
+    pub fn watch(request: &mut Request) -> Self {
+        let (sender, receiver) = oneshot::channel();
+        if !request.body().is_end_stream() {
+            let body = std::mem::take(request.body_mut());
+            *request.body_mut() = Body::new(WatchedBody { body, unread: Some(sender) });
+        }
+        Self { body: receiver, awaits_continue: request.headers().contains_key(header::EXPECT) }
     }
-    response
+
+    /// Reads the rest of a small body that has been dropped. If that is not possible, the answer
+    /// announces that the connection will close.
+    pub async fn drain_or_close(mut self, response: &mut Response) {
+        if let Ok(body) = self.body.try_recv()
+            && (self.awaits_continue || !Box::pin(drain(body)).await)
+        {
+            response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
+        }
+    }
 }
 
 /// Returns whether the body was read to its end.
