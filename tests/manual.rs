@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 /// Returns a page without its code blocks.
 fn prose(page: &Path) -> String {
-    fs::read_to_string(page).unwrap().split("```").step_by(2).collect()
+    let text = fs::read_to_string(page).unwrap();
+    assert!(text.matches("```").count() % 2 == 0, "{} has an unclosed code block", page.display());
+    text.split("```").step_by(2).collect()
 }
 
 /// Returns the anchor that GitHub gives a heading.

@@ -187,7 +187,7 @@ impl PackingSettings {
                 size_text(&request.size)
             )),
             NoRoom => Cause::NoRoom.with_detail(format!(
-                "there is no room for size {} and no more may be opened: \
+                "there is no room for size {} and no more bins may be opened: \
                  a smaller item may still fit",
                 size_text(&request.size)
             )),
