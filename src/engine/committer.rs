@@ -48,10 +48,16 @@ impl Committer {
         let (sender, mut queue) = mpsc::unbounded_channel();
         let task = async move {
             let (mut waiting, mut last_meshes) = (Vec::new(), HashSet::new());
-            while !waiting.is_empty() || queue.recv_many(&mut waiting, usize::MAX).await > 0 {
-                // Yielding lets the workers decide the requests that have just arrived, so they
-                // share this flush.
-                tokio::task::yield_now().await;
+            loop {
+                // Deltas that were left for this group have waited long enough.
+                if waiting.is_empty() {
+                    if queue.recv_many(&mut waiting, usize::MAX).await == 0 {
+                        return;
+                    }
+                    // Yielding lets the workers decide the requests that have just arrived, so they
+                    // share this flush.
+                    tokio::task::yield_now().await;
+                }
                 waiting.extend(std::iter::from_fn(|| queue.try_recv().ok()));
                 let (deltas, senders) = merge(next_group(&mut waiting, &last_meshes));
                 if !context.store.is_shared() {
