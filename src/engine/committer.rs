@@ -86,8 +86,9 @@ impl Committer {
 ///
 /// On SQLite, each mesh in a commit costs a dozen pages, however few of its jobs have changed. So
 /// `last_meshes`, those of the last group, wait for the group after this one and gather more changes.
-/// At most half of the waiting sessions do so. Sixteen busy meshes then take 13% more jobs and write a
-/// fifth less, but flush a quarter more often.
+/// At most half of the waiting sessions do so. Sixteen busy meshes then write a fifth less, but flush a
+/// quarter more often. That gains at least 13% on a fast disk, nothing if a flush takes a millisecond
+/// longer, and loses 12% if it takes five.
 pub fn next_group<'a>(
     waiting: &'a mut Vec<(Delta, OutcomeSender)>,
     last_meshes: &HashSet<SessionKey>,
