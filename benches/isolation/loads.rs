@@ -232,7 +232,16 @@ pub const LOADS: &[Load] = &[
             let names: String = (0..120).map(|n| format!(",sets {n}")).collect();
             let rows = format!("\n9,9{}", ",1".repeat(120)).repeat(9_999);
             let file = format!("w,h{names}{rows}\n9,9{}", ",2".repeat(120));
-            repeat(client, until, 16, "POST", |_| "/v1/read".into(), &file);
+            let send = || {
+                while Instant::now() < until {
+                    match client.send_and_discard("POST", "/v1/read", &file) {
+                        // The status is 422 once the file's time is up.
+                        Ok(422) => {}
+                        answer => expect_success(answer, "/v1/read"),
+                    }
+                }
+            };
+            scope(|scope| (0..16).for_each(|_| drop(scope.spawn(send))));
         },
     },
     Load {
@@ -365,9 +374,13 @@ fn leave_unread(client: &Client, until: Instant, count: usize, path: impl Fn(usi
     sleep(until.saturating_duration_since(Instant::now()));
 }
 
-/// Sends a request. After a 503 it waits for a second, as `Retry-After` asks.
 fn send_once(client: &Client, method: &str, path: &str, body: &str) {
-    match client.send_and_discard(method, path, body) {
+    expect_success(client.send_and_discard(method, path, body), path);
+}
+
+/// After a 503 this waits for a second, as `Retry-After` asks.
+fn expect_success<E>(status: Result<u16, E>, path: &str) {
+    match status {
         Ok(200) => {}
         Ok(503) | Err(_) => sleep(Duration::from_secs(1)),
         Ok(status) => panic!("{path} is answered with {status}"),
