@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 /// Returns a page without its code blocks.
 fn prose(page: &Path) -> String {
     let text = fs::read_to_string(page).unwrap();
-    assert!(text.matches("```").count() % 2 == 0, "{} has an unclosed code block", page.display());
+    let fences = text.matches("```").count();
+    assert!(fences.is_multiple_of(2), "{} has an unclosed code block", page.display());
     text.split("```").step_by(2).collect()
 }
 

@@ -80,6 +80,7 @@ async fn admit_and_record(
             response
         }
         Err(problem) => {
+            // Only a dropped body can be drained.
             drop(request);
             problem.into_response()
         }
