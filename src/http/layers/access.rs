@@ -3,20 +3,22 @@
 use axum::RequestExt;
 use axum::extract::{MatchedPath, RawPathParams, Request};
 
-use super::LayerState;
 use crate::fairness::Holder;
-use crate::http::Result;
 use crate::http::access::{Caller, Target, authorize};
+use crate::http::{Action, App, Result};
 
 /// Returns `None` if the request's path is open to all.
-pub async fn identify(state: &LayerState, request: &mut Request) -> Result<Option<Caller>> {
-    let app = &state.app;
+pub async fn identify(app: &App, request: &mut Request) -> Result<Option<Caller>> {
     app.access.identify(request.uri().path(), request.headers(), &app.tokens, &app.engine).await
 }
 
 /// If the caller may make the request, this gives the request its [`Caller`] and its [`Holder`] as
 /// extensions.
-pub async fn admit(state: &LayerState, caller: &Caller, request: &mut Request) -> Result<Holder> {
+pub async fn admit(
+    caller: &Caller,
+    action: Option<Action>,
+    request: &mut Request,
+) -> Result<Holder> {
     // The path is decoded as the handler decodes it, so both see the same session.
     let parameters = request.extract_parts::<RawPathParams>().await.ok();
     let parameter = |wanted| {
@@ -24,7 +26,7 @@ pub async fn admit(state: &LayerState, caller: &Caller, request: &mut Request) -
     };
     let session = parameter("id");
     let target = Target {
-        action: state.actions.of(request),
+        action,
         method: request.method(),
         route: request.extensions().get().map_or("", MatchedPath::as_str),
         session,

@@ -23,7 +23,7 @@ use tower_http::trace::TraceLayer;
 use tracing::Span;
 
 use super::routes::RequiredActions;
-use super::{App, Caller};
+use super::{Action, App, Caller};
 use crate::fairness::CallerId;
 use cors::CorsPolicy;
 pub use limits::CountedConnection;
@@ -31,7 +31,7 @@ use record::Record;
 pub use request_id::new_request_id;
 use unread_body::UnreadBody;
 
-/// What the layers share.
+/// The state of [`admit_and_record`].
 struct LayerState {
     app: Arc<App>,
     actions: RequiredActions,
@@ -68,11 +68,12 @@ async fn admit_and_record(
     mut request: Request,
     next: Next,
 ) -> Response {
-    let record = Record::begin(&state, &request);
+    let action = state.actions.of(&request);
+    let record = Record::begin(&request, action);
     let body = UnreadBody::watch(&mut request);
-    let mut response = match access::identify(&state, &mut request).await {
+    let mut response = match access::identify(&state.app, &mut request).await {
         Ok(caller) => {
-            let mut response = run_as(&state, caller.as_ref(), request, next).await;
+            let mut response = run_as(&state.app, caller.as_ref(), action, request, next).await;
             // The log names the token.
             if let Some(caller) = caller.filter(|caller| !matches!(caller, Caller::Anonymous)) {
                 response.extensions_mut().insert(caller);
@@ -86,25 +87,26 @@ async fn admit_and_record(
         }
     };
     body.drain_or_close(&mut response).await;
-    record.finish(&state, &response);
+    record.finish(&state.app, &response);
     response
 }
 
 /// Runs the request's handler, if the caller may call it and is within its limits. A path that is
 /// open to all has no caller.
 async fn run_as(
-    state: &LayerState,
+    app: &App,
     caller: Option<&Caller>,
+    action: Option<Action>,
     mut request: Request,
     next: Next,
 ) -> Response {
     let mut holder = CallerId::NOBODY.without_session();
     if let Some(caller) = caller {
-        holder = match access::admit(state, caller, &mut request).await {
+        holder = match access::admit(caller, action, &mut request).await {
             Ok(holder) => holder,
             Err(problem) => return problem.into_response(),
         };
-        if let Some(refusal) = limits::count_connection(&state.app, holder, &request) {
+        if let Some(refusal) = limits::count_connection(app, holder, &request) {
             return refusal;
         }
     }
@@ -114,7 +116,7 @@ async fn run_as(
         // A write that has begun is answered, or its client could not know if it happened.
         None => next.run(request).await,
     };
-    state.app.large_bodies.limit_answer(response, holder, is_read)
+    app.large_bodies.limit_answer(response, holder, is_read)
 }
 
 /// With the log level `debug`, each line that is logged during a request shows this span.

@@ -7,9 +7,9 @@ use axum::http::{HeaderValue, Method, header};
 use axum::response::Response;
 use tracing::Level;
 
-use super::{LayerState, request_id};
+use super::request_id;
 use crate::http::metrics::{Route, method_name};
-use crate::http::{Action, Caller, Problem};
+use crate::http::{Action, App, Caller, Problem};
 
 /// This is longer than the path of any route. A client without a token can send a path of 64 KiB.
 const MAX_PATH_BYTES: usize = 256;
@@ -32,7 +32,7 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn begin(state: &LayerState, request: &Request) -> Self {
+    pub fn begin(request: &Request, action: Option<Action>) -> Self {
         Self {
             began: Instant::now(),
             route: Route::of(request),
@@ -42,14 +42,14 @@ impl Record {
             // The only PUT is a launcher's heartbeat, which would fill the log.
             is_audited: !request.method().is_safe()
                 && request.method() != Method::PUT
-                && state.actions.of(request).is_some_and(Action::is_audited),
+                && action.is_some_and(Action::is_audited),
         }
     }
 
-    pub fn finish(self, state: &LayerState, response: &Response) {
+    pub fn finish(self, app: &App, response: &Response) {
         let Self { began, route, request_id, method, path, is_audited } = self;
         let (status, seconds) = (response.status(), began.elapsed().as_secs_f64());
-        state.app.metrics.count(route, status, seconds);
+        app.metrics.count(route, status, seconds);
         // The line has all the fields itself, so it is not put in the request's span.
         macro_rules! log_request {
             ($level:expr, $($further_fields:tt)+) => {
