@@ -166,7 +166,7 @@ impl Executor<'_> {
             return Ok(Vec::new());
         }
         let sql = Sql::select::<BinRow>(session).then(IS_CLOSED_AND_KEPT);
-        let is_wanted = format!("AND bin IN ({})", self.select_each("BIGINT"));
+        let is_wanted = format!("AND {}", self.is_among("bin"));
         self.bins_of(sql.with(&is_wanted, json_array(numbers))).await
     }
 
