@@ -232,16 +232,11 @@ pub const LOADS: &[Load] = &[
             let names: String = (0..120).map(|n| format!(",sets {n}")).collect();
             let rows = format!("\n9,9{}", ",1".repeat(120)).repeat(9_999);
             let file = format!("w,h{names}{rows}\n9,9{}", ",2".repeat(120));
-            let send = || {
-                while Instant::now() < until {
-                    match client.send_and_discard("POST", "/v1/read", &file) {
-                        // The status is 422 once the file's time is up.
-                        Ok(422) => {}
-                        answer => expect_success(answer, "/v1/read"),
-                    }
-                }
-            };
-            scope(|scope| (0..16).for_each(|_| drop(scope.spawn(send))));
+            repeat_call(until, 16, |_| match client.send_and_discard("POST", "/v1/read", &file) {
+                // The status is 422 once the file's time is up.
+                Ok(422) => {}
+                answer => expect_success(answer, "/v1/read"),
+            });
         },
     },
     Load {
@@ -396,9 +391,13 @@ fn repeat(
     path: impl Fn(usize) -> String + Sync,
     body: &str,
 ) {
+    repeat_call(until, senders, |sender| send_once(client, method, &path(sender), body));
+}
+
+fn repeat_call(until: Instant, senders: usize, call: impl Fn(usize) + Sync) {
     let send = |sender| {
         while Instant::now() < until {
-            send_once(client, method, &path(sender), body);
+            call(sender);
         }
     };
     scope(|scope| (0..senders).for_each(|sender| drop(scope.spawn(move || send(sender)))));
